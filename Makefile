@@ -1,0 +1,38 @@
+# Every path is relative, so the checkout may sit in a folder whose name has spaces.
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALLED := .venv/.installed
+
+.PHONY: book test serve lab outputs clean
+
+book: $(INSTALLED)
+	$(BIN)/jupyter-book build --warningiserror --keep-going .
+	@echo "The first page is $$PWD/_build/html/book/index.html"
+
+test: $(INSTALLED)
+	$(BIN)/python -m ruff check
+	$(BIN)/python -m ruff format --check
+	$(BIN)/python -m mypy
+	$(BIN)/python -m pytest --nbval
+
+serve: book
+	$(BIN)/python -m http.server --bind 127.0.0.1 --directory _build/html $(PORT)
+
+# postBuild's settings go into the virtual environment, not into the reader's own Jupyter.
+lab: $(INSTALLED)
+	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_CONFIG_DIR=.venv/etc/jupyter sh postBuild
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/jupyter-lab book/model.md --ServerApp.root_dir=.
+
+outputs: $(INSTALLED)
+	$(BIN)/python -m pytest --nbval --refresh-outputs book
+
+clean:
+	rm -rf _build
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@test -d $(BIN) || "$(PYTHON)" -c 'import sys; sys.version_info >= (3, 11) or sys.exit(\
+	"Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	test -d $(BIN) || "$(PYTHON)" -m venv .venv || { rm -rf .venv; exit 1; }
+	$(BIN)/python -m pip install --requirement requirements.txt --editable .
+	touch $@
