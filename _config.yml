@@ -1,0 +1,58 @@
+title: Criticality with a Leak
+author: The solvable-soc authors
+copyright: "2026"
+
+only_build_toc_files: true
+exclude_patterns: [".*", benchmarks, dist, lib, node_modules, tests, venv, README.md]
+
+execute:
+  execute_notebooks: cache # keyed on the library too, by book/_ext/chapter_execution.py
+  timeout: 300 # seconds per cell
+  stderr_output: error
+  show_tb: true
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+repository:
+  url: "" # found at build time, by book/_ext/launch_buttons.py
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx.ext.mathjax
+    - sphinx-mathjax-offline
+  local_extensions:
+    alt_text: book/_ext
+    chapter_execution: book/_ext
+    exercise_solutions: book/_ext
+    launch_buttons: book/_ext
+    without_thebe: book/_ext
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context:
+      default_mode: auto # left unset, the theme logs an error on every page
+    html_theme_options:
+      navbar_persistent: [] # otherwise search shows twice and the menu is dead on phones
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none # the docstrings give the types
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_merge_streams: true
+    nb_ipywidgets_js: {} # the default loads require.js from the network
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
