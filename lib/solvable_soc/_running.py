@@ -1,0 +1,65 @@
+"""What every long run needs: a progress bar, a clean stop on Ctrl-C, and batches of tallies."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+BATCHES = 128
+SLICE = 2**22  # sites touched per call of a kernel: some tens of milliseconds
+
+
+@contextmanager
+def catching_interrupts() -> Iterator[threading.Event]:
+    """Make Ctrl-C set an event, so that it cannot land in the middle of the bookkeeping."""
+    interrupt = threading.Event()
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: interrupt.set())
+    try:
+        yield interrupt
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def progress_bar(label: str, total: float, unit: str, show: bool) -> tqdm:
+    """Return a bar that appears after two seconds, and clears itself at the end."""
+    hidden = {} if show else {"disable": True}  # left unset, TQDM_DISABLE decides
+    return tqdm(
+        desc=label, total=total, unit=f" {unit}", unit_scale=True, delay=2, leave=False, miniters=0,
+        **hidden,
+    )  # fmt: skip
+
+
+def tally_in_batches(
+    advance: Callable[[int, NDArray[np.float64]], int],
+    total: int,
+    columns: int,
+    bar: tqdm,
+    interrupt: threading.Event,
+) -> NDArray[np.float64]:
+    """Run `total` avalanches, and return one row of tallies for each batch of them.
+
+    ``advance(stop, row)`` works for a moment towards avalanche number `stop`, adds what it sees
+    to `row`, and returns the number finished. Batches start one avalanche long and merge in
+    pairs whenever the table is full, so that a run cut short at any point has 64 to 128.
+    """
+    table = np.zeros((BATCHES, columns))
+    done, length, rows = 0, 1, 0
+    while done < total and not interrupt.is_set():
+        if done == BATCHES * length:
+            table[: BATCHES // 2] = table[::2] + table[1::2]
+            table[BATCHES // 2 :] = 0
+            length *= 2
+        rows = done // length + 1
+        before, done = done, advance(min(rows * length, total), table[rows - 1])
+        bar.update(done - before)
+    return table[:rows].copy()

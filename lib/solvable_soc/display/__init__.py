@@ -1,0 +1,18 @@
+"""Figures in the book's style. This is the only part of the library that needs matplotlib."""
+
+from solvable_soc.display.plots import bands, peak, points, steps
+from solvable_soc.display.style import ACTIVE, CRITICAL, FAINT, INK, SIMULATION, STABLE, panels
+
+__all__ = [
+    "ACTIVE",
+    "CRITICAL",
+    "FAINT",
+    "INK",
+    "SIMULATION",
+    "STABLE",
+    "bands",
+    "panels",
+    "peak",
+    "points",
+    "steps",
+]

@@ -1,0 +1,39 @@
+"""The book's marks: theory is a line, simulation is points, and a δ-peak is an arrow."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from solvable_soc.display.style import ACTIVE, CRITICAL, INK, SIMULATION, STABLE
+from solvable_soc.estimates import Histogram
+
+
+def bands(ax: Axes, alpha: float, *, top: float = 1) -> None:
+    """Tint the stable, critical and active ranges of an energy axis that ends at `top`."""
+    for start, end, colour in (0, 1 - alpha, STABLE), (1 - alpha, 1, CRITICAL), (1, top, ACTIVE):
+        if end > start:
+            ax.axvspan(start, end, color=colour, alpha=0.1, linewidth=0, zorder=0)
+
+
+def steps(ax: Axes, histogram: Histogram, **style: Any) -> None:
+    """Draw the density of a theoretical histogram as a stepped line."""
+    style = {"color": INK, "linewidth": 1.2, "baseline": None, **style}
+    ax.stairs(histogram.density, histogram.edges, **style)
+
+
+def points(ax: Axes, histogram: Histogram, **style: Any) -> None:
+    """Draw the density of a measured histogram as points with error bars, skipping empty bins."""
+    style = {"color": SIMULATION, "fmt": "o", "markersize": 3, "elinewidth": 0.8, **style}
+    seen = histogram.probability > 0
+    ax.errorbar(
+        histogram.centres[seen], histogram.density[seen], histogram.density_error[seen], **style
+    )
+
+
+def peak(ax: Axes, z: float, weight: float, *, height: float = 0.85, color: str = INK) -> None:
+    """Draw a δ-peak at `z` as an arrow labelled with its weight; `height` is a share of `ax`."""
+    frame = ax.get_xaxis_transform()
+    arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (z, height), (z, 0), xycoords=frame, textcoords=frame, arrowprops=arrow)
+    label = f"{weight:#.3g}" if weight >= 1e-3 else f"{weight:.1e}"
+    ax.text(z, height + 0.01, label, transform=frame, ha="center", va="bottom", size=10)

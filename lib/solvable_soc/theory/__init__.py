@@ -1,0 +1,1 @@
+"""The model with infinitely many sites. Nothing here imports the simulation."""

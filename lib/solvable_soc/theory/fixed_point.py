@@ -1,0 +1,146 @@
+"""`solve`: find the C(z) that the stationary equations return unchanged.
+
+Plain iteration oscillates just below each α = 1/k. Three things make the search converge there:
+Anderson mixing, creeping up on 1/k from an easier α, and refining the grid last.
+"""
+
+import dataclasses
+import warnings
+from contextlib import suppress
+
+import numpy as np
+
+from solvable_soc import _checks
+from solvable_soc.model import Model
+from solvable_soc.theory.balance import Classes
+from solvable_soc.theory.grid import Array, Grid
+from solvable_soc.theory.solution import Solution
+
+COARSEST, TRUSTED, FINE, FINEST = 2**8, 2**14, 2**18, 2**20  # nodes per unit of energy
+GRID_GOAL, GRID_WARNING = 1e-5, 1e-3
+RESIDUAL_GOAL = 1e-9
+MEMORY = 20  # steps that Anderson mixing blends
+ATTEMPTS = (1, 1), (0.5, 1), (0.5, 2), (0.2, 1.5), (0.2, 0.5)  # pace, and stretch of the guess
+EASY_F = 0.16  # from this f up, the search converges from a crude guess
+
+
+class ConvergenceError(RuntimeError):
+    """`solve` found no fixed point, and returns nothing rather than a wrong answer."""
+
+
+class GridWarning(UserWarning):
+    """A solution still depends on its grid by more than one part in a thousand."""
+
+
+def solve(model: Model, *, grid: int | None = None) -> Solution:
+    r"""Solve the stationary equations of the infinite system.
+
+    Parameters
+    ----------
+    model : Model
+        Its drive may be fractional or infinite.
+    grid : int, optional
+        Nodes per unit of energy, from 16 to :math:`2^{20}`. By default the grid is refined until
+        `Solution.grid_error` is below :math:`10^{-5}`, or until it reaches :math:`2^{18}`.
+
+    Raises
+    ------
+    ConvergenceError
+        If no fixed point is found. This can happen within about :math:`10^{-5}` of
+        :math:`\alpha = 1/n`.
+
+    Warns
+    -----
+    GridWarning
+        If `Solution.grid_error` ends above :math:`10^{-3}`.
+
+    Examples
+    --------
+    >>> solution = solve(Model(alpha=0.22, drive=100))
+    >>> round(solution.mean_size), round(solution.p_c, 4)
+    (1228, 0.2158)
+    """
+    _checks.instance("model", model, Model, "Model(alpha=0.22, drive=100)")
+    finest = FINE if grid is None else _checks.whole("grid", grid, 16, FINEST)
+    classes = _approach(model, finest // 4)
+    densities = [finest >> 2 * k for k in range(8) if finest >> 2 * k >= 2 * classes.grid.density]
+    solution = Solution(model, np.empty(0), np.inf, classes)
+    for density in reversed(densities):
+        classes, residuals = _settle(Grid(model, density), classes.grid.x, classes.active)
+        finer = Solution(model, residuals, np.inf, classes)
+        error = max(
+            abs(getattr(solution, name) / getattr(finer, name) - 1)
+            for name in ("size_per_drive", "p_c", "g", "z_act")
+        )
+        solution = dataclasses.replace(finer, grid_error=error)
+        if grid is None and density >= TRUSTED and error < GRID_GOAL:
+            break
+    if solution.grid_error > GRID_WARNING:
+        cure = "Raise `grid`, or move alpha further from 1/k, or exactly onto it"
+        warnings.warn(
+            f"The solution of {model} changed by {solution.grid_error:.1%} on the last refinement "
+            f"of its grid, and is no more accurate than that. {cure}.",
+            GridWarning,
+            stacklevel=2,
+        )
+    return solution
+
+
+def _approach(model: Model, finest: int) -> Classes:
+    """Return a coarse solution, reached from an easy α by halving f = 1/α - m again and again."""
+    target = Grid(model, 16).f
+    f = max(target, EASY_F) if target else 0.0
+    x, masses = np.linspace(0, model.alpha / 2 if target else 0, 1000), np.full(1000, 1e-3)
+    while True:
+        density = min(max(COARSEST, int(3.5 / f) if f else 0), finest)
+        easier = model if f == target else dataclasses.replace(model, alpha=1 / (model.m + f))
+        for pace, stretch in ATTEMPTS if density < 8 * COARSEST else ATTEMPTS[:1]:
+            with suppress(ConvergenceError):
+                classes = _settle(Grid(easier, density), stretch * x, masses, pace)[0]
+                break
+        else:
+            raise ConvergenceError(_failure(model))
+        if f == target:
+            return classes
+        if f * density < 0.25:  # the grid would see no further change
+            f, shrink = target, 1.0
+        else:
+            f, shrink = max(target, f / 2), max(target / f, 0.5)
+        x = classes.grid.x  # small excess energies shrink with f, and large ones stay
+        x, masses = x * (1 - (1 - shrink) / (1 + 20 * x)), classes.active
+
+
+def _settle(grid: Grid, x: Array, masses: Array, pace: float = 1) -> tuple[Classes, Array]:
+    """Iterate from `masses` at `x` with Anderson mixing; return the fixed point and residuals.
+
+    Each new C(z) is the blend of the latest images whose changes most nearly cancel. Changes are
+    compared as distribution functions, which are tame even where C(z) is singular.
+    """
+    active = grid.deposit(x, masses)
+    probes = np.unique(np.geomspace(1, active.size, 400).astype(int)) - 1
+    weight = np.sqrt(np.diff(probes, prepend=-1))
+    images, changes = np.zeros((MEMORY, active.size)), np.zeros((MEMORY, probes.size))
+    # Energy relaxes at the rate of the leak, so there a small residual hides a larger error.
+    goal = max(RESIDUAL_GOAL * min(1, 1e3 * grid.model.leak), 1e-12)
+    residuals = []
+    for step in range(min(200, max(50, 2**24 // grid.length))):
+        classes, row = Classes(grid, active), step % MEMORY
+        image = classes.offspring(active)
+        image[0] += classes.weights.seeds
+        change = image / image.sum() - active
+        residuals.append(np.abs(change).sum())
+        if residuals[-1] < goal:
+            return classes, np.array(residuals)
+        images[row], changes[row] = active + pace * change, weight * change.cumsum()[probes]
+        blend = np.linalg.lstsq((changes[row] - changes[: step + 1]).T, changes[row], 1e-12)[0]
+        blend[row] += 1 - blend.sum()
+        active = np.maximum(np.einsum("i,ij", blend, images[: step + 1]), 0)
+        active /= active.sum()
+    raise ConvergenceError(_failure(grid.model))
+
+
+def _failure(model: Model) -> str:
+    return (
+        f"no fixed point was found for {model}. This happens when the grid cannot resolve the "
+        f"gap between {model.m}·alpha and 1: move alpha further below 1/{model.m}, or raise `grid`"
+    )
