@@ -8,6 +8,7 @@ from solvable_soc.estimates import Estimate, Histogram, RunWarning, block_mean
 from solvable_soc.model import Model
 from solvable_soc.simulation.driver import simulate
 from solvable_soc.simulation.run import Ledger, Run
+from solvable_soc.simulation.system import site_stream
 from solvable_soc.theory.distribution import Distribution
 from solvable_soc.theory.fixed_point import ConvergenceError, GridWarning, solve
 from solvable_soc.theory.iteration import Iteration, iterate
@@ -29,5 +30,6 @@ __all__ = [
     "block_mean",
     "iterate",
     "simulate",
+    "site_stream",
     "solve",
 ]

@@ -43,4 +43,8 @@ def panels(
     Every figure is 6.2 inches wide, so that its text is still legible on a phone.
     """
     plt.rcParams.update(_STYLE)
+    if "inline" in plt.get_backend():
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        set_matplotlib_formats("retina")
     return plt.subplots(rows, columns, figsize=(6.2, height), **options)

@@ -13,9 +13,8 @@ from solvable_soc.estimates import RunWarning
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
 from solvable_soc.simulation.run import Ledger, Run, relaxation_time
-from solvable_soc.simulation.system import System
+from solvable_soc.simulation.system import MAX_SITES, System
 
-MAX_SITES = 4 * 10**9  # a site's index has 32 bits
 MAX_AVALANCHES = 10**12
 MAX_DRIVE = 10**9
 MIN_LEAK = 1e-6

@@ -1,15 +1,18 @@
 """The state of a finite system, as the kernel works on it and as a run hands it on."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvable_soc import _running
+from solvable_soc import _checks, _running
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
 
+MAX_SITES = 4 * 10**9  # a site's index has 32 bits
 _NOWHERE = np.empty(0, np.int64)
 
 
@@ -20,6 +23,19 @@ class Bookmark:
     cursor: NDArray[np.void]
     driven: NDArray[np.bool_]
     waiting: NDArray[np.uint32]  # active sites in order; none unless an avalanche was cut short
+
+
+def site_stream(sites: float, rng: Any) -> Iterator[int]:
+    """Return the endless stream of random sites that ``simulate(..., start=z, rng=rng)`` uses.
+
+    Feed it to your own version of the model, and the two runs must agree exactly.
+    """
+    sites = _checks.whole("sites", sites, 1, MAX_SITES)
+    return kernel.site_stream(_stream_key(_checks.generator(rng)), sites)
+
+
+def _stream_key(generator: np.random.Generator) -> int:
+    return int(generator.integers(2**64, dtype=np.uint64))
 
 
 class System:
@@ -39,7 +55,7 @@ class System:
 
     def seed(self, generator: np.random.Generator) -> None:
         """Start a new stream of sites."""
-        self.cursor["key"] = generator.integers(2**64, dtype=np.uint64)
+        self.cursor["key"] = _stream_key(generator)
         self.cursor["drawn"] = 0
 
     def resume(self, bookmark: Bookmark, earlier: Model) -> None:
