@@ -49,7 +49,7 @@ def is_chapter(path: Path) -> bool:
     return (
         path.suffix == ".md"
         and path.parent in (BOOK, BOOK / "appendix")
-        and "kernelspec" in jupytext.read(path).metadata
+        and "kernelspec" in jupytext.read(path, fmt="md:myst").metadata
     )
 
 
@@ -87,7 +87,7 @@ class Chapter(IPyNbFile):
     """A MyST notebook: one test for each code cell, and one for the file of stored outputs."""
 
     def collect(self) -> Iterator[pytest.Item]:
-        self.nb = jupytext.read(self.path)
+        self.nb = jupytext.read(self.path, fmt="md:myst")
         cells = [cell for cell in self.nb.cells if cell.cell_type == "code"]
         self.code = [fingerprint(cell) for cell in cells]
         self.store = BOOK / "_outputs" / self.path.relative_to(BOOK).with_suffix(".json")

@@ -1,6 +1,6 @@
 """Figures in the book's style. This is the only part of the library that needs matplotlib."""
 
-from solvable_soc.display.plots import bands, peak, points, steps
+from solvable_soc.display.plots import arrow, bands, node, peak, points, steps
 from solvable_soc.display.style import ACTIVE, CRITICAL, FAINT, INK, SIMULATION, STABLE, panels
 
 __all__ = [
@@ -10,7 +10,9 @@ __all__ = [
     "INK",
     "SIMULATION",
     "STABLE",
+    "arrow",
     "bands",
+    "node",
     "panels",
     "peak",
     "points",

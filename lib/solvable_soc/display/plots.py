@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 
 from solvable_soc.display.style import ACTIVE, CRITICAL, INK, SIMULATION, STABLE
 from solvable_soc.estimates import Histogram
@@ -33,7 +34,36 @@ def points(ax: Axes, histogram: Histogram, **style: Any) -> None:
 def peak(ax: Axes, z: float, weight: float, *, height: float = 0.85, color: str = INK) -> None:
     """Draw a δ-peak at `z` as an arrow labelled with its weight; `height` is a share of `ax`."""
     frame = ax.get_xaxis_transform()
-    arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", (z, height), (z, 0), xycoords=frame, textcoords=frame, arrowprops=arrow)
+    style = {"arrowstyle": "-|>", "color": color, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (z, height), (z, 0), xycoords=frame, textcoords=frame, arrowprops=style)
     label = f"{weight:#.3g}" if weight >= 1e-3 else f"{weight:.1e}"
     ax.text(z, height + 0.01, label, transform=frame, ha="center", va="bottom", size=10)
+
+
+def arrow(
+    ax: Axes,
+    start: tuple[float, float],
+    end: tuple[float, float],
+    label: str = "",
+    *,
+    color: str = INK,
+    bend: float = 0,
+    gap: float = 0,
+) -> None:
+    """Draw a schematic's arrow, labelled above its middle, `gap` points short at each end."""
+    style = {"arrowstyle": "-|>", "color": color, "linewidth": 1.5, "shrinkA": gap, "shrinkB": gap}
+    ax.annotate("", end, start, arrowprops={**style, "connectionstyle": f"arc3,rad={bend}"})
+    middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+    ax.annotate(label, middle, (0, 6), textcoords="offset points", ha="center", size=10.5)
+
+
+def node(
+    ax: Axes, at: tuple[float, float], label: str, color: str, *, second: str | None = None
+) -> None:
+    """Draw a schematic's labelled disc, tinted with `color`, or half of it with `second`."""
+    left, right = (to_rgba(shade, 0.3) for shade in (color, second or color))
+    ax.plot(
+        *at, "o", markersize=34, fillstyle="left", markerfacecolor=left, markerfacecoloralt=right,
+        markeredgewidth=0,
+    )  # fmt: skip
+    ax.text(*at, label, ha="center", va="center", size=13)

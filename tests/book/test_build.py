@@ -1,0 +1,81 @@
+"""What the build makes of the authors' conventions, and when it executes or fails."""
+
+import pytest
+from bs4 import BeautifulSoup
+
+from chapter_execution import inputs_digest
+
+PAGE = "_build/html/book/sample.html"
+
+
+@pytest.fixture
+def page(built_miniature):
+    return BeautifulSoup(built_miniature.read(PAGE), "html.parser")
+
+
+def test_a_figure_has_a_number_a_caption_and_alt_text(page):
+    figure = page.select_one("figure#fig-line")
+    assert figure.img["alt"] == "Four straight lines that rise from the origin."
+    assert figure.select_one(".caption-number").text.strip() == "Fig. 1"
+    assert figure.select_one("figcaption .math").text == r"\(\alpha\)"
+    assert page.select_one('a[href="#fig-line"] .std-numref').text == "Fig. 1"
+
+
+def test_citations_are_by_author_and_year(page):
+    assert "Author [2002]" in page.article.text
+
+
+def test_a_solution_holds_its_code_and_output(page):
+    solution = page.select_one(".admonition.solution")
+    assert "Show the solution's code" in solution.summary.text
+    assert "Twice the answer is 84" in solution.select_one(".cell > .cell_output").text
+
+
+def test_no_button_points_to_an_unknown_repository(page):
+    assert page.select('a[href*="mybinder"], a[href*="github.com"]') == []
+
+
+def test_a_build_reuses_outputs_until_the_library_changes(rebuildable):
+    book = rebuildable
+    book.replace("book/sample.md", "Its definition", "Its meaning")
+    result = book.build(BOOK_REPOSITORY_URL="https://github.com/owner/name")
+    assert result.returncode == 0, result.stdout
+    assert "Using cached notebook" in result.stdout
+    assert "Its meaning" in book.read(PAGE)
+    binder = "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/sample.md"
+    assert binder in book.read(PAGE)
+
+    book.write("lib/toy.py", "ANSWER = 1234\n")
+    result = book.build(BOOK_REPOSITORY_URL="https://github.com/owner/name")
+    assert result.returncode == 0, result.stdout
+    assert "The answer is 1234" in book.read(PAGE)
+
+
+@pytest.mark.parametrize(
+    ("name", "matters"),
+    [
+        ("lib/package/module.py", True),
+        ("book/results/sizes.json", True),
+        ("requirements.txt", True),
+        ("lib/__pycache__/kernel.nbi", False),
+        ("book/index.md", False),
+    ],
+)
+def test_which_files_invalidate_the_cache(miniature, name, matters):
+    miniature.write(name, "before")
+    before = inputs_digest(miniature.root)
+    miniature.write(name, "after")
+    assert (inputs_digest(miniature.root) != before) == matters
+
+
+def test_faults_fail_the_build_and_the_next_one_too(rebuildable):
+    book = rebuildable
+    book.replace("book/sample.md", "alt: Four straight lines", "title: Four straight lines")
+    book.replace("book/sample.md", "{eq}`eq-wide`", "{eq}`eq-absent`")
+    book.replace("book/sample.md", "import toy\n", "import toy, sys\nsys.stderr.write('stray')\n")
+    for _ in range(2):
+        result = book.build()
+        assert result.returncode != 0
+        assert "figure has no alt text" in result.stdout
+        assert "equation not found: eq-absent" in result.stdout
+        assert "stderr was found" in result.stdout
