@@ -2,6 +2,7 @@
 
 import threading
 import warnings
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvable_soc import _checks, _running
-from solvable_soc.estimates import RunWarning
+from solvable_soc._version import __version__
+from solvable_soc.estimates import RunWarning, in_blocks
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
-from solvable_soc.simulation.run import Ledger, Run, relaxation_time
+from solvable_soc.simulation.measurement import Ledger, relaxation_time
+from solvable_soc.simulation.run import Run
 from solvable_soc.simulation.system import MAX_SITES, System
 
 MAX_AVALANCHES = 10**12
@@ -67,20 +70,87 @@ def simulate(
     >>> run.sizes.shape, run.energies.shape
     ((10000,), (10000,))
     """
-    _check_model(model)
-    avalanches = _checks.whole("avalanches", avalanches, 1, MAX_AVALANCHES)
-    if warmup is not None:
-        warmup = _checks.whole("warmup", warmup, 0, MAX_AVALANCHES)
-    bins = _checks.whole("bins", bins, 1, 10**5)
-    system, age = _prepare(model, sites, avalanches, rng, start)
-    system.advance(0, np.zeros(kernel.FIRST_BIN))  # compile now, while Ctrl-C can still abort it
-
+    given = None if start is None else _starting_energies(start)
+    if sites is None:
+        if given is None:
+            raise TypeError("simulate needs the number of sites, such as sites=10**6, or a start")
+        sites = given.size
+    request = Request.checked(model, sites, avalanches, warmup, bins)
+    if given is not None:
+        if given.size != request.sites:
+            raise ValueError(
+                f"start has {given.size:,} sites, not {request.sites:,}; leave `sites` out"
+            )
+        _checks.fits_in_memory(request.memory + 9 * given.size, "lower `avalanches`")
+    compile_kernel()
     with _running.catching_interrupts() as interrupt:
-        warmup, age = _warm_up(system, warmup, age, progress, interrupt)
-        run = _measure(system, avalanches, bins, warmup, age, progress, interrupt)
+        run = perform(request, rng, start if isinstance(start, Run) else given, progress, interrupt)
     for caution in run.cautions if warn else ():
         warnings.warn(caution, RunWarning, stacklevel=2)
     return run
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that say what a run is to do."""
+
+    model: Model
+    sites: int
+    avalanches: int
+    warmup: int | None
+    bins: int
+
+    @classmethod
+    def checked(cls, model: Any, sites: Any, avalanches: Any, warmup: Any, bins: Any) -> "Request":
+        """Return the request in plain integers, or say why it cannot be run."""
+        _check_model(model)
+        request = cls(
+            model,
+            _checks.whole("sites", sites, 1, MAX_SITES),
+            _checks.whole("avalanches", avalanches, 1, MAX_AVALANCHES),
+            None if warmup is None else _checks.whole("warmup", warmup, 0, MAX_AVALANCHES),
+            _checks.whole("bins", bins, 1, 10**5),
+        )
+        _checks.fits_in_memory(request.memory, "lower `sites` or `avalanches`")
+        return request
+
+    @property
+    def memory(self) -> int:
+        """The bytes that the run needs."""
+        return 17 * self.sites + 16 * self.avalanches
+
+
+def compile_kernel() -> None:
+    """Compile the kernel, or load it from its cache, while Ctrl-C can still abort that."""
+    System(Model(alpha=0.2, drive=1), np.zeros(1)).advance(0, np.zeros(kernel.FIRST_BIN))
+
+
+def perform(
+    request: Request,
+    rng: Any,
+    start: Run | NDArray[np.float64] | None,
+    progress: bool,
+    interrupt: threading.Event,
+) -> Run:
+    """Carry out a request, or as much of it as comes before `interrupt` is set."""
+    generator = _checks.generator(rng)
+    seed = _seed_of(generator) if start is None else None
+    if isinstance(start, Run):
+        system = System(request.model, start.energies.copy())
+        system.resume(start._bookmark, start.model)
+        age = start.age + start.topplings / start.sites if start.model == request.model else 0.0
+    else:
+        z = generator.random(request.sites) if start is None else np.abs(start)
+        system, age = System(request.model, z), 0.0
+    if rng is not None or not isinstance(start, Run):
+        system.seed(generator)
+    warmup, age = _warm_up(system, request.warmup, age, progress, interrupt)
+    return _measure(system, request, warmup, age, seed, progress, interrupt)
+
+
+def warmup_age(model: Model) -> float:
+    """Return the topplings per site that the default warm-up makes."""
+    return 5 + 12 * relaxation_time(model)
 
 
 def _check_model(model: Model) -> None:
@@ -99,31 +169,17 @@ def _check_model(model: Model) -> None:
         )
 
 
-def _prepare(
-    model: Model, sites: float | None, avalanches: int, rng: Any, start: Run | ArrayLike | None
-) -> tuple[System, float]:
-    """Return the system in its starting state, and the topplings per site that it has made."""
-    generator = _checks.generator(rng)
-    given = None if start is None else _starting_energies(start)
-    if sites is None:
-        if given is None:
-            raise TypeError("simulate needs the number of sites, such as sites=10**6, or a start")
-        sites = given.size
-    sites = _checks.whole("sites", sites, 1, MAX_SITES)
-    if given is not None and given.size != sites:
-        raise ValueError(f"start has {given.size:,} sites, not {sites:,}; leave `sites` out")
-    needed = 17 * sites + 16 * avalanches + (0 if given is None else 9 * sites)
-    _checks.fits_in_memory(needed, "lower `sites` or `avalanches`")
-
-    system = System(model, generator.random(sites) if given is None else np.abs(given))
-    age = 0.0
-    if isinstance(start, Run):
-        system.resume(start._bookmark, start.model)
-        if start.model == model:
-            age = start.age + start.topplings / sites
-    if rng is not None or not isinstance(start, Run):
-        system.seed(generator)
-    return system, age
+def _seed_of(generator: np.random.Generator) -> int | np.random.SeedSequence | None:
+    """Return the seed that would make `generator` as it now stands, if there is one."""
+    bits = generator.bit_generator
+    seed = bits.seed_seq
+    if not (isinstance(bits, np.random.PCG64) and isinstance(seed, np.random.SeedSequence)):
+        return None
+    if bits.state != np.random.PCG64(seed).state:
+        return None
+    if isinstance(seed.entropy, int | np.integer) and not seed.spawn_key and seed.pool_size == 4:
+        return int(seed.entropy)
+    return seed
 
 
 def _starting_energies(start: Run | ArrayLike) -> NDArray[np.float64]:
@@ -146,7 +202,7 @@ def _warm_up(
     """Run and discard avalanches; return their number and the system's age afterwards."""
     tally = np.zeros(kernel.FIRST_BIN)
     automatic = avalanches is None
-    topplings = (5 + 12 * relaxation_time(system.model) - age) * system.z.size
+    topplings = (warmup_age(system.model) - age) * system.z.size
     stop, done, shown = avalanches or 0, 0, 0.0
     total, unit = (topplings, "topplings") if automatic else (stop, "avalanches")
     system.restart_count()
@@ -165,13 +221,14 @@ def _warm_up(
 
 def _measure(
     system: System,
-    avalanches: int,
-    bins: int,
+    request: Request,
     warmup: int,
     age: float,
+    seed: int | np.random.SeedSequence | None,
     progress: bool,
     interrupt: threading.Event,
 ) -> Run:
+    avalanches, bins = request.avalanches, request.bins
     sizes, durations = np.empty(avalanches, np.int64), np.empty(avalanches, np.int64)
     advance = partial(system.advance, sizes=sizes, durations=durations)
     stored = system.stored_energy()
@@ -192,6 +249,6 @@ def _measure(
     )
     bookmark = system.close()
     return Run(
-        system.model, system.z.size, warmup, age, sizes[:done], durations[:done], system.z, ledger,
-        done < avalanches, tallies, bookmark,
+        system.model, system.z.size, warmup, age, ledger, done < avalanches, seed, __version__,
+        in_blocks(tallies), sizes[:done], durations[:done], system.z, bookmark,
     )  # fmt: skip

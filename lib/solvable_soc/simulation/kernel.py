@@ -47,8 +47,7 @@ AVALANCHES, SIZES, ATTEMPTS, TOPPLINGS, TOPPLED, DRIVEN_IN, SEEDED_IN = range(7)
 SAMPLES, CRITICAL, DRIVEN, EMPTY, ENERGY, CRITICAL_ENERGY, FIRST_BIN = range(7, 14)
 
 
-@intrinsic
-def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+def _prefetch_instruction(_typing: Any, array: Any, index: Any) -> Any:
     """Start fetching ``array[index]`` into the cache, and do not wait for it."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -61,6 +60,9 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.uint64), generate
+
+
+_prefetch: Any = intrinsic(_prefetch_instruction)  # called as _prefetch(array, index)
 
 
 @njit(cache=True, nogil=True)

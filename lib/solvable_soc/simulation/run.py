@@ -1,225 +1,72 @@
-"""What a simulation measured."""
+"""The result of a simulation, whole or in summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvable_soc import _checks
-from solvable_soc._report import Report, Row
-from solvable_soc.estimates import Estimate, Histogram, block_ratio, drifts
-from solvable_soc.model import Model
-from solvable_soc.simulation import kernel as k
+from solvable_soc.simulation.measurement import Measurement
 from solvable_soc.simulation.system import Bookmark
 
-
-@dataclass(frozen=True)
-class Ledger:
-    """Where the energy came from and went to, over the measured part of a run.
-
-    Attributes
-    ----------
-    driven, seeded : float
-        Energy added by the drive, and by raising seeds to 1.
-    lost : float
-        Energy lost in topplings.
-    stored : float
-        The sum of all energies at the end, less the sum at the start.
-    """
-
-    driven: float
-    seeded: float
-    lost: float
-    stored: float
-
-    @property
-    def imbalance(self) -> float:
-        """Energy in, less energy lost and stored. It is zero up to rounding."""
-        return self.driven + self.seeded - self.lost - self.stored
-
-
-def relaxation_time(model: Model) -> float:
-    """Return a rule of thumb for the system's memory, in topplings per site."""
-    return min(1 + 0.08 / model.leak, 100)
+Counts = tuple[NDArray[np.int64], NDArray[np.int64]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Report):
-    """The result of `simulate`.
+class Summary(Measurement):
+    """A `Run` without its arrays of sites and of avalanches: small enough to keep and to send.
 
-    Densities and mean energies are averages over trigger attempts, as the energy balance needs.
-    They come from a census that counts a few more sites before each attempt.
+    It has the same parameters, estimates, histogram, ledger and cautions, but cannot be continued.
 
     Attributes
     ----------
-    model : Model
-        The parameters.
-    sites : int
-        The size :math:`N` of the system.
-    warmup : int
-        The number of avalanches run, and discarded, before the measurement.
-    age : float
-        Topplings per site between the initial state and the start of the measurement.
+    size_counts, duration_counts : pair of ndarray
+        The values that occurred, in increasing order, and how often each did.
+    """
+
+    size_counts: Counts
+    duration_counts: Counts
+
+    @property
+    def largest(self) -> int:
+        """The size of the largest avalanche."""
+        return int(self.size_counts[0].max(initial=0))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Measurement):
+    """The result of `simulate`.
+
+    Densities and mean energies are averages over trigger attempts, as the energy balance needs.
+
+    Attributes
+    ----------
     sizes, durations : ndarray of int
         Topplings and generations in each measured avalanche.
     energies : ndarray
         The energy of every site at the end.
-    ledger : Ledger
-        The energy accounts.
-    interrupted : bool
-        Whether Ctrl-C cut the run short.
     """
 
-    model: Model
-    sites: int
-    warmup: int
-    age: float
     sizes: NDArray[np.int64]
     durations: NDArray[np.int64]
     energies: NDArray[np.float64]
-    ledger: Ledger
-    interrupted: bool
-    _tallies: NDArray[np.float64]
     _bookmark: Bookmark
 
-    @property
-    def avalanches(self) -> int:
-        """The number of avalanches measured."""
-        return int(self._tallies[:, k.AVALANCHES].sum())
+    @cached_property
+    def size_counts(self) -> Counts:
+        """The sizes that occurred, in increasing order, and how often each did."""
+        return np.unique(self.sizes, return_counts=True)
+
+    @cached_property
+    def duration_counts(self) -> Counts:
+        """The durations that occurred, in increasing order, and how often each did."""
+        return np.unique(self.durations, return_counts=True)
 
     @property
-    def attempts(self) -> int:
-        """The number of trigger attempts in the measurement, hits and misses."""
-        return int(self._tallies[:, k.ATTEMPTS].sum())
+    def largest(self) -> int:
+        """The size of the largest avalanche."""
+        return int(self.sizes.max(initial=0))
 
-    @property
-    def topplings(self) -> int:
-        """The number of topplings in the measurement."""
-        return int(self._tallies[:, k.TOPPLINGS].sum())
-
-    @property
-    def mean_size(self) -> Estimate:
-        r"""The mean avalanche size :math:`\langle s \rangle`."""
-        return self._estimate(self._tallies[:, k.SIZES], self._tallies[:, k.AVALANCHES])
-
-    @property
-    def p_st(self) -> Estimate:
-        """The density of stable sites."""
-        critical = self.p_c
-        return Estimate(1 - critical.value, critical.error)
-
-    @property
-    def p_c(self) -> Estimate:
-        """The density of critical sites, the driven ones included."""
-        return self._per_site(k.CRITICAL)
-
-    @property
-    def g(self) -> Estimate:
-        """The density of sites that the drive lifted and that nothing has touched since."""
-        return self._per_site(k.DRIVEN)
-
-    @property
-    def p_zero(self) -> Estimate:
-        """The density of empty sites."""
-        return self._per_site(k.EMPTY)
-
-    @property
-    def mean_z(self) -> Estimate:
-        """The mean energy of a site."""
-        return self._per_site(k.ENERGY)
-
-    @property
-    def z_st(self) -> Estimate:
-        """The mean energy of a stable site."""
-        t = self._tallies.T
-        return self._estimate(t[k.ENERGY] - t[k.CRITICAL_ENERGY], t[k.SAMPLES] - t[k.CRITICAL])
-
-    @property
-    def z_c(self) -> Estimate:
-        """The mean energy of a critical site."""
-        return self._estimate(self._tallies[:, k.CRITICAL_ENERGY], self._tallies[:, k.CRITICAL])
-
-    @property
-    def z_act(self) -> Estimate:
-        """The mean energy of a site as it topples."""
-        return self._estimate(self._tallies[:, k.TOPPLED], self._tallies[:, k.TOPPLINGS])
-
-    def histogram(self, bins: int | None = None, *, atoms: bool = True) -> Histogram:
-        r"""Return the time-averaged :math:`P(z)` in equal bins from 0 to 1.
-
-        Parameters
-        ----------
-        bins : int, optional
-            A divisor of the `bins` given to `simulate`; by default that number itself.
-        atoms : bool, default True
-            If False, leave out the two great δ-peaks: the empty sites and the driven ones.
-        """
-        counts = self._tallies[:, k.FIRST_BIN :].copy()
-        recorded = counts.shape[1]
-        bins = recorded if bins is None else _checks.whole("bins", bins, 1, 10**5)
-        if recorded % bins:
-            raise ValueError(
-                f"bins must divide the {recorded} that this run recorded; for {bins}, "
-                f"pass bins={bins} to simulate"
-            )
-        if not atoms:
-            driven = (1 - self.model.alpha) + (1 - self.model.active_threshold)
-            counts[:, 0] -= self._tallies[:, k.EMPTY]
-            counts[:, min(int(driven * recorded), recorded - 1)] -= self._tallies[:, k.DRIVEN]
-        merged = counts.reshape(len(counts), bins, recorded // bins).sum(axis=2)
-        probability, error = block_ratio(merged, self._tallies[:, k.SAMPLES], self._stored())
-        return Histogram(np.linspace(0, 1, bins + 1), probability, error)
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """Reasons not to trust the estimates, each with its cure. `simulate` warns of these."""
-        memory, length = relaxation_time(self.model), self.topplings / self.sites
-        found = []
-        if self.interrupted:
-            found.append(
-                f"The run was interrupted after {self.avalanches:,} measured avalanches, which "
-                "are kept. Pass it to simulate as `start` to go on."
-            )
-        if self.age < 3 * memory:
-            found.append(
-                f"The run was not yet stationary: its warm-up made {self.age:.2g} topplings per "
-                f"site, and this model needs over {3 * memory:.2g}. Raise `warmup`, or omit it."
-            )
-        elif drifts(self._tallies[:, k.ENERGY], self._tallies[:, k.SAMPLES]):
-            found.append(
-                "The run was not yet stationary: its mean energy drifted. Raise `warmup`, or "
-                "pass this run to simulate as `start`."
-            )
-        shortfall = max(16 * memory / max(length, 1e-9), 200 / max(self.avalanches, 1))
-        if shortfall > 1 and self.avalanches:
-            found.append(
-                f"The run is too short for reliable error bars: {self.avalanches:,} avalanches "
-                f"made {length:.2g} topplings per site. Raise `avalanches` to about "
-                f"{float(f'{1.2 * shortfall * self.avalanches:.2g}'):,.0f}, or lower `sites`."
-            )
-        return tuple(found)
-
-    def _stored(self) -> NDArray[np.float64]:
-        t = self._tallies.T
-        return t[k.DRIVEN_IN] + t[k.SEEDED_IN] - self.model.leak * t[k.TOPPLED]
-
-    def _estimate(self, totals: NDArray[np.float64], counts: NDArray[np.float64]) -> Estimate:
-        value, error = block_ratio(totals, counts, self._stored())
-        return Estimate(float(value), float(error))
-
-    def _per_site(self, column: int) -> Estimate:
-        return self._estimate(self._tallies[:, column], self._tallies[:, k.SAMPLES])
-
-    def _summary(self) -> tuple[str, list[Row]]:
-        title = (
-            f"Run of {self.model} on {self.sites:,} sites: {self.avalanches:,} avalanches "
-            f"after a warm-up of {self.warmup:,}"
-        )
-        if self.cautions:
-            title += " (see .cautions)"
-        return title, [
-            ("mean_size", self.mean_size, "mean avalanche size"),
-            ("p_c", self.p_c, "density of critical sites"),
-            ("g", self.g, "density of driven sites"),
-            ("z_act", self.z_act, "mean energy of a toppling site"),
-        ]
+    def summary(self) -> Summary:
+        """Return the run without its arrays of sites and of avalanches."""
+        return Summary(**{field.name: getattr(self, field.name) for field in fields(Summary)})

@@ -1,0 +1,1 @@
+"""Results on disk: one file format, and how each kind of result goes into it."""

@@ -1,0 +1,156 @@
+"""`save` and `load`, and the format of their files.
+
+A file is a zip archive, which `numpy.load` can also open. Its first member is ``header.json``::
+
+    {"format": "solvable-soc", "format_version": 1, "kind": "Summary",
+     "saved_by": <version of the library>, "fields": {<name>: <JSON value>, ...}}
+
+Each array is a further member, ``<name>.npy``, with integers in the narrowest type that holds
+them. `kinds` says which fields and arrays each kind of result has. Raise `FORMAT_VERSION` when
+one of them changes its meaning, and go on reading the older files. A new kind needs no new version.
+"""
+
+import json
+import os
+import uuid
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvable_soc._version import __version__
+from solvable_soc.storage.kinds import KINDS, Record
+
+FORMAT, FORMAT_VERSION = "solvable-soc", 1
+HEADER = "header.json"
+# What zipfile, json and NumPy raise on bytes that are not what they should be.
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError
+
+
+def save(result: Any, path: str | os.PathLike[str]) -> None:
+    """Write a `Run`, `Summary` or `Solution` to a file, by convention named ``*.soc``.
+
+    The file appears whole or not at all, and replaces any file of that name. The same result
+    gives the same bytes. A run takes up to 8 bytes a site; its summary is far smaller.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from solvable_soc import Model, solve
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "theory.soc")
+    ...     save(solve(Model(alpha=0.2, drive=100)), path)
+    ...     load(path).model
+    Model(alpha=0.2, drive=100, n=4)
+    """
+    name = next((name for name, kind in KINDS.items() if type(result) is kind.type), None)
+    if name is None:
+        raise TypeError(
+            f"save(result, path) takes one result ({', '.join(KINDS)}), not {type(result).__name__}"
+        )
+    path = Path(path)
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder; give the name of a file in it")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {path.parent} to save in; create it first")
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as file:
+            _write(file, name, KINDS[name].pack(result))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Return the result that `save` wrote. Nothing in the file is executed.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, was not written by `save`, or needs a newer version of the library.
+    """
+    with Path(path).open("rb") as file:
+        header, arrays = _read(file, path)
+    version, name = header.get("format_version"), str(header.get("kind"))
+    if version != FORMAT_VERSION or name not in KINDS:
+        raise ValueError(
+            f"{path} holds a {name} in format {version}, saved by solvable-soc "
+            f"{header.get('saved_by')}. That is newer than version {__version__} can read; "
+            "upgrade the library"
+        )
+    try:
+        return KINDS[name].unpack(header["fields"] | arrays)
+    except (KeyError, IndexError, TypeError, ValueError, OverflowError) as error:
+        raise ValueError(
+            f"{path} is damaged: it does not hold a valid {name} ({error!r}); make it again"
+        ) from None
+
+
+def _write(file: IO[bytes], kind: str, record: Record) -> None:
+    arrays = {name: value for name, value in record.items() if isinstance(value, np.ndarray)}
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "saved_by": __version__,
+        "fields": {name: value for name, value in record.items() if name not in arrays},
+    }
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(_member(HEADER), json.dumps(header, allow_nan=False))
+        for name, array in arrays.items():
+            with archive.open(_member(f"{name}.npy", array.nbytes), "w") as member:
+                np.lib.format.write_array(member, _narrowed(array), allow_pickle=False)
+
+
+def _member(name: str, size: int = 0) -> zipfile.ZipInfo:
+    """Describe a member without the date or the operating system, which would change the bytes."""
+    info = zipfile.ZipInfo(name)
+    info.compress_type, info.create_system, info.external_attr = (
+        zipfile.ZIP_DEFLATED,
+        3,
+        0o644 << 16,
+    )
+    info.file_size = size  # tells zipfile when it needs its extension for large members
+    return info
+
+
+def _read(file: IO[bytes], path: object) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+    """Return the header, and the arrays if they are in a format that we know."""
+    foreign = ValueError(f"{path} is not a result written by solvable_soc.save; check the path")
+    if not b"PK\x03\x04".startswith(file.read(4)):
+        raise foreign
+    header, arrays = None, {}
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if archive.testzip() is not None:
+                raise zipfile.BadZipFile("a checksum is wrong")
+            if HEADER in archive.namelist():
+                header = json.loads(archive.read(HEADER))
+            if isinstance(header, dict) and header.get("format_version") == FORMAT_VERSION:
+                for name in filter(lambda name: name.endswith(".npy"), archive.namelist()):
+                    with archive.open(name) as member:
+                        array = np.lib.format.read_array(member, allow_pickle=False)
+                    arrays[name.removesuffix(".npy")] = _widened(array)
+    except _DAMAGE as error:
+        raise ValueError(
+            f"{path} is truncated or damaged ({error}); copy it again, or delete it and remake it"
+        ) from None
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise foreign
+    return header, arrays
+
+
+def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
+    if array.dtype.kind in "iu" and array.min(initial=0) >= 0:
+        array = array.astype(np.min_scalar_type(array.max(initial=0)))
+    return np.ascontiguousarray(array)
+
+
+def _widened(array: NDArray[Any]) -> NDArray[Any]:
+    return array.astype(np.int64) if array.dtype.kind in "iu" else array
