@@ -4,7 +4,7 @@ PORT ?= 8000
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALLED := .venv/.installed
 
-.PHONY: book test serve lab outputs clean
+.PHONY: book test serve lab outputs results clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
@@ -26,6 +26,9 @@ lab: $(INSTALLED)
 
 outputs: $(INSTALLED)
 	$(BIN)/python -m pytest --nbval --refresh-outputs book
+
+results: $(INSTALLED)
+	$(BIN)/python book/results/make.py
 
 clean:
 	rm -rf _build

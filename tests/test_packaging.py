@@ -20,6 +20,7 @@ import solvable_soc as soc
 
 assert soc.__file__.startswith(sys.prefix), soc.__file__
 assert importlib.util.find_spec("matplotlib") is None
+assert soc.stored_run(soc.Model(alpha=0.22, drive=80), 10**6).avalanches == 5 * 10**6
 model = soc.Model(alpha=0.22, drive=10)
 run = soc.simulate(model, sites=10**4, avalanches=10**5, rng=1)
 print(run.mean_size.value / soc.solve(model).mean_size)
@@ -38,7 +39,8 @@ def run(*command, cwd=None):
 def source(tmp_path):
     """A copy of the files that the package is made from."""
     folder = tmp_path / "the source"
-    shutil.copytree(ROOT / "lib", folder / "lib", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("lib", "book/results"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder

@@ -4,6 +4,8 @@ Describe a `Model`, then `simulate` it on a finite system or `solve` it for an i
 """
 
 from solvable_soc._version import __version__
+from solvable_soc.background.models import forest_fire, ofc, zhang
+from solvable_soc.background.results import ForestRun, TopplingRun
 from solvable_soc.estimates import Estimate, Histogram, RunWarning, block_mean
 from solvable_soc.model import Model
 from solvable_soc.power_laws import PowerLawFit, fit_power_law, log_histogram
@@ -11,6 +13,7 @@ from solvable_soc.simulation.driver import simulate
 from solvable_soc.simulation.measurement import Ledger
 from solvable_soc.simulation.run import Run, Summary
 from solvable_soc.simulation.system import site_stream
+from solvable_soc.storage.book import stored_run
 from solvable_soc.storage.files import load, save
 from solvable_soc.sweeps import sweep
 from solvable_soc.theory.branching import (
@@ -31,6 +34,7 @@ __all__ = [
     "ConvergenceError",
     "Distribution",
     "Estimate",
+    "ForestRun",
     "GridWarning",
     "Histogram",
     "Iteration",
@@ -41,20 +45,25 @@ __all__ = [
     "RunWarning",
     "Solution",
     "Summary",
+    "TopplingRun",
     "__version__",
     "block_mean",
     "branching_process",
     "closed_form",
     "duration_distribution",
     "fit_power_law",
+    "forest_fire",
     "forest_fire_density",
     "iterate",
     "load",
     "log_histogram",
+    "ofc",
     "save",
     "simulate",
     "site_stream",
     "size_distribution",
     "solve",
+    "stored_run",
     "sweep",
+    "zhang",
 ]

@@ -81,6 +81,13 @@ class Histogram:
         """The standard error of `density`."""
         return self.error / np.diff(self.edges)
 
+    def residuals(self, theory: "Histogram") -> NDArray[np.float64]:
+        """Return each bin's excess over `theory`, in standard errors; NaN where it has no error."""
+        if self.edges.shape != theory.edges.shape or not np.allclose(self.edges, theory.edges):
+            raise ValueError("the two histograms have different bins; give both the same ones")
+        error = np.hypot(self.error, theory.error)
+        return (self.probability - theory.probability) / np.where(error > 0, error, np.nan)
+
     def __repr__(self) -> str:
         return (
             f"Histogram of {len(self.probability)} bins from {self.edges[0]:g} to "

@@ -160,7 +160,7 @@ def fit_power_law(
     return PowerLawFit(tau, rate, (low, high), round(total), amplitude, p_value)
 
 
-def _maximize_likelihood(features: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+def _maximize_likelihood(features: NDArray[np.float64]) -> tuple[NDArray[Any], ...]:
     """Fit ``exp(-slopes @ features)`` to data in which each feature has mean zero.
 
     Minus the log-likelihood per sample is then the log of the norm, which is convex. Return the

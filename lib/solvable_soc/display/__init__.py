@@ -1,5 +1,6 @@
 """Figures in the book's style. This is the only part of the library that needs matplotlib."""
 
+from solvable_soc.display.comparisons import compare_energies
 from solvable_soc.display.plots import arrow, bands, node, peak, points, steps
 from solvable_soc.display.style import ACTIVE, CRITICAL, FAINT, INK, SIMULATION, STABLE, panels
 
@@ -12,6 +13,7 @@ __all__ = [
     "STABLE",
     "arrow",
     "bands",
+    "compare_energies",
     "node",
     "panels",
     "peak",

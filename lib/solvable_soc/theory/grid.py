@@ -17,7 +17,7 @@ from scipy import fft
 
 from solvable_soc.model import Model
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 class Grid:
