@@ -1,15 +1,20 @@
 title: Criticality with a Leak
 author: The solvable-soc authors
 copyright: "2026"
+logo: book/_static/logo.svg
 
 only_build_toc_files: true
 exclude_patterns: [".*", benchmarks, dist, lib, node_modules, tests, venv, README.md]
 
 execute:
   execute_notebooks: cache # keyed on the library too, by book/_ext/chapter_execution.py
+  run_in_temp: true # as a downloaded notebook would: away from the checkout
   timeout: 300 # seconds per cell
   stderr_output: error
   show_tb: true
+
+html:
+  favicon: book/_static/logo.svg
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -36,22 +41,28 @@ sphinx:
     chapter_execution: book/_ext
     exercise_solutions: book/_ext
     launch_buttons: book/_ext
+    notebook_downloads: book/_ext
+    quizzes: book/_ext
     without_thebe: book/_ext
   config:
     language: en
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [theme.css, book.css, quiz.css, welcome.css]
     html_context:
       default_mode: auto # left unset, the theme logs an error on every page
     html_theme_options:
       navbar_persistent: [] # otherwise search shows twice and the menu is dead on phones
+      logo: { text: Criticality with a Leak, alt_text: "" }
+      use_fullscreen_button: false
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    default_role: py:obj # a name between backticks in a docstring links to its entry
     autodoc_member_order: bysource
     autodoc_typehints: none # the docstrings give the types
     napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    html_title: Criticality with a Leak
     nb_merge_streams: true
     nb_ipywidgets_js: {} # the default loads require.js from the network
     nb_code_prompt_show: Show the code

@@ -1,4 +1,4 @@
-"""Execute the chapters quietly, and again whenever anything they depend on has changed.
+"""Execute the chapters quietly, side by side, and again whenever what they depend on has changed.
 
 Jupyter's execution cache looks only at a chapter's own code. Here the cache lives in a folder
 named after a digest of everything else that can change a result.
@@ -8,20 +8,37 @@ import hashlib
 import importlib
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
+from myst_nb.core.read import create_nb_reader
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
 
 INPUTS = ("lib/**/*", "book/results/**/*", "requirements.txt")
+MOST_KERNELS = 4  # each may need 1 GB
+
+logger = logging.getLogger(__name__)
 
 
 def kernel_environment() -> dict[str, str]:
     """Return the variables under which a chapter draws inline and keeps stderr empty."""
     # On its first import on a machine, matplotlib reports on stderr that it is listing the fonts.
     importlib.import_module("matplotlib.font_manager")
-    return {"TQDM_DISABLE": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    return {
+        "TQDM_DISABLE": "1",
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "SOLVABLE_SOC_STILL": "1",  # explorers show a picture in place of their sliders
+        "OPENBLAS_NUM_THREADS": "1",  # the cores are for the other chapters
+    }
 
 
 def inputs_digest(root: Path) -> str:
@@ -49,6 +66,36 @@ def read_every_page(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> s
     return env.found_docs
 
 
+def execute_side_by_side(app: Sphinx, env: Any, pages: list[str]) -> None:
+    """Fill the cache, with a kernel on each core.
+
+    A chapter that fails is left out of it. MyST-NB then executes it again, and reports the error.
+    """
+    cache = get_cache(app.config.nb_execution_cache_path)
+    waiting: dict[Path, NotebookNode] = {}
+    for path in map(Path, map(env.doc2path, pages)):
+        text = path.read_text(encoding="utf-8")
+        if reader := create_nb_reader(str(path), env.myst_config, env.mystnb_config, text):
+            notebook = reader.read(text)
+            try:
+                cache.match_cache_notebook(notebook)
+            except KeyError:
+                waiting[path] = notebook
+
+    def execute(path: Path) -> ExecutionResult:
+        timeout = app.config.nb_execution_timeout
+        with TemporaryDirectory() as folder:
+            return single_nb_execution(waiting[path], folder, timeout, allow_errors=False)
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_KERNELS)) as pool:
+        for path, result in zip(waiting, pool.map(execute, waiting), strict=True):
+            if result.err is None:
+                logger.info("executed %s in %.0f s", path.name, result.time)
+                bundle = CacheBundleIn(result.nb, str(path))
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+
+
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", prepare_execution)
     app.connect("env-get-outdated", read_every_page)
+    app.connect("env-before-read-docs", execute_side_by_side)

@@ -1,5 +1,6 @@
 """What the build makes of the authors' conventions, and when it executes or fails."""
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
@@ -29,6 +30,24 @@ def test_a_solution_holds_its_code_and_output(page):
     solution = page.select_one(".admonition.solution")
     assert "Show the solution's code" in solution.summary.text
     assert "Twice the answer is 84" in solution.select_one(".cell > .cell_output").text
+
+
+def test_an_explorer_is_a_described_picture_and_a_line_about_its_sliders(page):
+    note = page.select_one("p.still")
+    assert "sliders for α and drive 1/θ" in note.text
+    assert "one for each class" in note.find_parent(class_="cell_output").img["alt"]
+
+
+def test_the_notebook_to_download_is_plain_markdown_with_the_pages_numbers(built_miniature, page):
+    assert page.select_one('a[href="../_sources/book/sample.ipynb"]')
+    notebook = nbformat.read(built_miniature.html / "_sources/book/sample.ipynb", as_version=4)
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert "once: Fig. 1, (1) and Author [2002]." in text
+    assert "**Fig. 1** Each line has its own slope" in text
+    assert "\\tag{1}\n$$" in text
+    assert "<details><summary>Two.</summary>\n\n**Right.** Put $x = 0$ in (1), twice." in text
+    [solution] = [cell for cell in notebook.cells if "Twice the answer" in cell.source]
+    assert solution.metadata.jupyter == {"source_hidden": True, "outputs_hidden": True}
 
 
 def test_no_button_points_to_an_unknown_repository(page):
@@ -73,9 +92,18 @@ def test_faults_fail_the_build_and_the_next_one_too(rebuildable):
     book.replace("book/sample.md", "alt: Four straight lines", "title: Four straight lines")
     book.replace("book/sample.md", "{eq}`eq-wide`", "{eq}`eq-absent`")
     book.replace("book/sample.md", "import toy\n", "import toy, sys\nsys.stderr.write('stray')\n")
+    book.replace("book/sample.md", "**Right.**", "**Yes.**")
     for _ in range(2):
         result = book.build()
         assert result.returncode != 0
         assert "figure has no alt text" in result.stdout
         assert "equation not found: eq-absent" in result.stdout
         assert "stderr was found" in result.stdout
+        assert "exactly one of those must be **Right.**" in result.stdout
+
+
+def test_a_failed_assert_fails_the_build(rebuildable):
+    rebuildable.replace("book/sample.md", "import toy\n", "import toy\nassert toy.ANSWER == 41\n")
+    result = rebuildable.build()
+    assert result.returncode != 0
+    assert "AssertionError" in result.stdout

@@ -1,4 +1,4 @@
-"""In a JupyterLab set up as on Binder, a chapter opens as a notebook and runs."""
+"""In a JupyterLab set up as on Binder, a chapter opens as a notebook, runs and answers."""
 
 import json
 import os
@@ -17,6 +17,8 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 CHAPTER = "book/model.md"
 NOTEBOOK = "jupyterapp.shell.currentWidget"
+CODE_CELLS = f"{NOTEBOOK}.model.toJSON().cells.filter(cell => cell.cell_type == 'code')"
+OUTPUTS = f"{CODE_CELLS}.flatMap(cell => cell.outputs)"
 
 
 def wait_for_port(server, runtime):
@@ -29,10 +31,13 @@ def wait_for_port(server, runtime):
     pytest.fail("JupyterLab did not start")
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
-    """The origin and token of a JupyterLab that serves a copy of the chapters."""
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """The origin and token of a JupyterLab that serves copies of the chapters and the sample."""
+    tmp_path = tmp_path_factory.mktemp("lab")
     shutil.copytree(ROOT / "book", tmp_path / "home/book")
+    shutil.copy(ROOT / "tests/book/sample.md", tmp_path / "home")
+    (tmp_path / "home/toy.py").write_text("ANSWER = 42\n", encoding="utf-8")
     token = secrets.token_hex()
     environment = os.environ | {
         "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
@@ -61,28 +66,44 @@ def lab(browser, tmp_path):
             server.terminate()
 
 
-def test_a_chapter_opens_as_a_notebook_and_runs(lab, tab):
+def run_all(lab, tab, name):
+    """Open a file, run all of its cells, and return the page."""
     origin, token = lab
     page = tab.page
     tab.allow(origin)
-    page.goto(f"{origin}/lab/tree/{CHAPTER}?token={token}")
+    page.goto(f"{origin}/lab/workspaces/{Path(name).stem}/tree/{name}?token={token}")
     expect(page.locator(".jp-Notebook")).to_be_visible(timeout=60_000)
     page.wait_for_function(
         f"() => {NOTEBOOK}?.sessionContext?.session?.kernel?.status == 'idle'", timeout=60_000
     )
-
     page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells'); }")
-    code_cells = f"{NOTEBOOK}.model.toJSON().cells.filter(cell => cell.cell_type == 'code')"
-    outputs = f"{code_cells}.flatMap(cell => cell.outputs)"
     page.wait_for_function(
-        f"() => {code_cells}.at(-1).execution_count || {outputs}.some(output => output.ename)",
+        f"() => {CODE_CELLS}.at(-1).execution_count || {OUTPUTS}.some(output => output.ename)",
         polling=500,
         timeout=240_000,
     )
+    assert page.evaluate(f"{OUTPUTS}.filter(output => output.ename)") == []
+    return page
 
-    assert page.evaluate(f"{outputs}.filter(output => output.ename)") == []
-    assert page.evaluate(f"{outputs}.some(output => output.data?.['image/png'])")
+
+def test_a_chapter_opens_as_a_notebook_and_runs(lab, tab):
+    page = run_all(lab, tab, CHAPTER)
+    assert page.evaluate(f"{OUTPUTS}.some(output => output.data?.['image/png'])")
     count = sum(cell.cell_type == "code" for cell in jupytext.read(ROOT / CHAPTER).cells)
-    assert page.evaluate(f"{code_cells}.map(cell => cell.execution_count)") == [
-        *range(1, count + 1)
-    ]
+    counts = page.evaluate(f"{CODE_CELLS}.map(cell => cell.execution_count)")
+    assert counts == [*range(1, count + 1)]
+
+
+def test_a_slider_redraws_its_figure_and_a_quiz_answers(lab, tab):
+    tab.page.set_viewport_size({"width": 1280, "height": 3000})  # cells out of sight are not drawn
+    page = run_all(lab, tab, "sample.md")
+    picture = page.get_by_alt_text("one for each class")
+    before = picture.get_attribute("src")
+    page.get_by_role("slider").first.press("ArrowRight")
+    expect(page.locator(".widget-readout").first).to_have_text("0.23")
+    expect(picture).not_to_have_attribute("src", before, timeout=30_000)
+    assert picture.evaluate("async image => { await image.decode(); return image.width; }") > 400
+
+    expect(page.get_by_text("Right.", exact=True)).to_be_hidden()
+    page.locator("summary", has_text="Two.").click()
+    expect(page.get_by_text("Right.", exact=True)).to_be_visible()

@@ -1,9 +1,17 @@
-"""The built pages in a real browser, on a phone's screen and with the network cut off."""
+"""The built pages in a real browser, with the network cut off."""
+
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-PHONE = {"width": 375, "height": 700}
+ROOT = Path(__file__).parents[2]
+SOURCES = sorted([*ROOT.glob("book/*.md"), *ROOT.glob("book/appendix/*.md")])
+PAGES = [path.relative_to(ROOT).with_suffix(".html").as_posix() for path in SOURCES]
+PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
+HEAVIEST = 2_000_000  # bytes
 
 # Undefined macros are not errors to MathJax: it sets their names in red.
 BAD_MATHS = """() => [
@@ -21,35 +29,70 @@ CUT_OFF = """() => {
         .map(e => e.outerHTML.slice(0, 60) + e.textContent.slice(0, 60));
 }"""
 
-
-@pytest.fixture(params=["built_miniature", "built_book"])
-def book(request, browser):
-    return request.getfixturevalue(request.param)
-
-
-def pages(book):
-    """The book's sources, as the names of the pages that they should have become."""
-    sources = [*book.root.glob("book/*.md"), *book.root.glob("book/appendix/*.md")]
-    return sorted(path.relative_to(book.root).with_suffix(".html").as_posix() for path in sources)
+UNFOLD = """() => {
+    for (const e of document.querySelectorAll('article details')) e.open = true;
+    for (const e of document.querySelectorAll('.toggle')) e.classList.remove('toggle-hidden');
+}"""
 
 
-def test_every_page_is_whole_offline_and_fits_a_phone(book, tab):
-    assert [name for name in pages(book) if not (book.html / name).exists()] == [], "not in the toc"
+def faults(tab):
+    """Unfold the page, and return what is wrong with it by kind."""
+    tab.page.evaluate(UNFOLD)
+    found = {
+        "outside requests": tab.outside_requests,
+        "console errors": tab.errors,
+        "unrendered maths": tab.page.evaluate(BAD_MATHS),
+        "broken images": tab.page.evaluate(BROKEN_IMAGES),
+        "cut off": tab.page.evaluate(CUT_OFF),
+        "too wide": tab.page.evaluate("document.documentElement.scrollWidth > innerWidth"),
+    }
+    return {kind: cases for kind, cases in found.items() if cases}
+
+
+def barriers(page, **options):
+    """Return axe-core's serious findings. The labs in frames have tests of their own."""
+    options |= {"iframes": False, "resultTypes": ["violations"]}
+    report = Axe().run(page, {"exclude": ["mjx-math", "mjx-assistive-mml"]}, options).response
+    return {
+        finding["id"]: [node["html"][:120] for node in finding["nodes"][:5]]
+        for finding in report["violations"]
+        if finding["impact"] in ("serious", "critical")
+    }
+
+
+def weight(book, urls):
+    """Return the bytes behind `urls`, leaving out the static files of MathJax and the theme."""
+    names = {urlsplit(url).path[1:] for url in urls if url.startswith("http")}
+    ours = [n for n in names if not n.startswith("_static/") or (book.root / "book" / n).exists()]
+    return sum((book.html / name).stat().st_size for name in ours)
+
+
+@pytest.mark.parametrize("name", [*PAGES, "genindex.html", "search.html"])
+def test_a_page_is_whole_light_and_accessible_on_a_phone(tab, built_book, name):
+    assert (built_book.html / name).exists(), "the page is not in _toc.yml"
+    urls = []
+    tab.page.on("request", lambda request: urls.append(request.url))
     tab.page.set_viewport_size(PHONE)
-    with tab.serving(book.html) as origin:
-        for name in [*pages(book), "genindex.html", "search.html"]:
-            tab.visit(f"{origin}/{name}")
-            assert tab.outside_requests == [], name
-            assert tab.errors == [], name
-            assert tab.page.evaluate(BAD_MATHS) == [], name
-            assert tab.page.evaluate(BROKEN_IMAGES) == [], name
-            assert tab.page.evaluate(CUT_OFF) == [], name
-            assert tab.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
+    with tab.serving(built_book.html) as origin:
+        tab.visit(f"{origin}/{name}")
+        assert faults(tab) == {}
+        assert barriers(tab.page) == {}
+    assert (built_book.html / name).stat().st_size < weight(built_book, urls) <= HEAVIEST
 
 
-def test_the_root_leads_to_the_first_page(book, tab):
-    tab.page.goto((book.html / "index.html").as_uri(), wait_until="commit")
-    expect(tab.page).to_have_url((book.html / "book/index.html").as_uri())
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_and_legible_from_the_disk_in_the_dark(tab, built_book, name):
+    tab.page.emulate_media(color_scheme="dark")
+    tab.page.set_viewport_size(DESKTOP)
+    tab.visit((built_book.html / name).as_uri())
+    expect(tab.page.locator("html")).to_have_attribute("data-theme", "dark")
+    assert faults(tab) == {}
+    assert barriers(tab.page, runOnly=["color-contrast", "link-in-text-block"]) == {}
+
+
+def test_the_root_leads_to_the_first_page(tab, built_book):
+    tab.page.goto((built_book.html / "index.html").as_uri(), wait_until="commit")
+    expect(tab.page).to_have_url((built_book.html / "book/index.html").as_uri())
     expect(tab.page.locator("article h1")).to_be_visible()
 
 
@@ -61,8 +104,16 @@ def sample(built_miniature, tab):
     return tab.page
 
 
-def test_maths_renders_from_the_disk(sample):
+def test_the_checks_pass_the_sample_and_find_faults_planted_in_it(sample, tab):
     expect(sample.locator("figcaption mjx-container")).to_be_visible()
+    assert faults(tab) == {}
+    planted = """<p style="width: 900px; color: #ddd">Pale, wide and <span class="math">x</span></p>
+        <img src="absent.png">"""
+    sample.locator("article").evaluate(
+        "(e, html) => e.insertAdjacentHTML('afterbegin', html)", planted
+    )
+    assert barriers(sample).keys() >= {"color-contrast", "image-alt"}
+    assert faults(tab).keys() >= {"console errors", "unrendered maths", "broken images", "cut off"}
 
 
 def test_the_menu_opens_on_a_phone(sample):
@@ -88,3 +139,20 @@ def test_a_solution_opens_at_a_click(sample):
     sample.get_by_text("Show the solution's code").click()
     expect(sample.locator(".solution .cell_input")).to_be_visible()
     expect(answer).to_be_visible()
+
+
+def test_a_quiz_gives_nothing_away_and_answers_a_click_or_a_key(sample):
+    wrong, right = sample.locator(".quiz summary").all()
+    look = """e => [[e], [e, '::before'], [e.parentNode]].map(part => getComputedStyle(...part))
+        .flatMap(style => [style.color, style.backgroundColor, style.borderColor, style.content])"""
+    assert wrong.evaluate(look) == right.evaluate(look)
+    expect(wrong.locator("mjx-container")).to_be_visible()
+    expect(sample.get_by_text("Right.")).to_be_hidden()
+
+    wrong.click(position={"x": 20, "y": 20})
+    expect(sample.get_by_text("That is how errors add")).to_be_visible()
+    expect(sample.get_by_text("Right.")).to_be_hidden()
+    right.press("Enter")
+    expect(sample.get_by_text("Right.")).to_be_visible()
+    sign = "e => getComputedStyle(e, '::before').content"
+    assert (wrong.evaluate(sign), right.evaluate(sign)) == ('"\uf00d"', '"\uf00c"')  # cross, tick

@@ -1,0 +1,84 @@
+"""Every explorer draws at both ends of its sliders, and every slider changes the picture."""
+
+import base64
+import inspect
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import solvable_soc as soc
+from solvable_soc.display import explore, panels
+from solvable_soc.display.explorer import Explorer, Slider
+
+NAMES = [name for name, _ in inspect.getmembers(explore, inspect.isfunction) if name[0] != "_"]
+NAMES = [name for name in NAMES if getattr(explore, name).__module__ == explore.__name__]
+
+pytestmark = pytest.mark.filterwarnings("error::solvable_soc.GridWarning")
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def marks(figure):
+    """Everything that a figure plots, as one list of numbers."""
+    plt.close(figure)
+    arrays = [line.get_xydata() for ax in figure.axes for line in ax.lines]
+    arrays += [patch.get_path().vertices for ax in figure.axes for patch in ax.patches]
+    return np.nan_to_num(np.concatenate(arrays)).tolist()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_slider_matters_and_reaches_both_ends(name):
+    explorer = getattr(explore, name)()
+    least = {key: slider.values[0] for key, slider in explorer.sliders.items()}
+    most = {key: slider.values[-1] for key, slider in explorer.sliders.items()}
+    settings = [least, most, *({**most, key: least[key]} for key in most if len(most) > 1)]
+    found = [marks(explorer.draw(**values)) for values in settings]
+    assert [found.count(drawn) for drawn in found] == [1] * len(found)
+
+
+def test_the_finite_size_explorer_draws_the_librarys_distribution():
+    figure = explore.finite_size().draw(sites=1000, drive=2)
+    s, scaled = figure.axes[0].lines[0].get_xydata()[:30].T
+    exact = soc.size_distribution(soc.solve(soc.Model(0.2, 2)), int(s[-1]))
+    assert scaled / s**1.5 == pytest.approx(exact[s.astype(int) - 1], rel=1e-7)
+
+
+def line(slope):
+    if slope < 0:
+        raise ValueError("slope < 0")
+    figure, ax = panels(height=1)
+    ax.axline((0, 0), slope=slope)
+    return figure
+
+
+@pytest.fixture
+def explorer():
+    return Explorer(line, 'A "line" <here>', slope=Slider("slope", (-1, 1, 2), 1))
+
+
+def test_the_widget_follows_its_slider_and_leaves_no_figure_open(explorer):
+    slider, view = explorer.widget().children
+    assert base64.b64encode(explorer.picture()).decode() in view.value
+    assert 'alt="A &quot;line&quot; &lt;here&gt;"' in view.value
+    slider.value = 2
+    assert base64.b64encode(explorer.picture(slope=2)).decode() in view.value
+    assert explorer.picture(slope=2) != explorer.picture()
+    assert plt.get_fignums() == []
+
+
+def test_an_error_replaces_the_stale_picture(explorer):
+    slider, view = explorer.widget().children
+    with pytest.raises(ValueError, match="slope < 0"):
+        slider.value = -1
+    assert view.value == '<p role="alert">ValueError: slope &lt; 0</p>'
+
+
+def test_a_slider_must_start_on_one_of_its_values():
+    with pytest.raises(ValueError, match="must be one of"):
+        Slider("slope", (1, 2), 3)
