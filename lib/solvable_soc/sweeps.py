@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import os
+import pkgutil
 import threading
 import warnings
 from collections import Counter
@@ -17,6 +18,7 @@ from numpy.random import SeedSequence
 from numpy.typing import ArrayLike
 
 from solvable_soc import _checks, _running
+from solvable_soc._version import __version__
 from solvable_soc.estimates import RunWarning
 from solvable_soc.model import Model
 from solvable_soc.simulation.driver import Request, compile_kernel, perform, warmup_age
@@ -168,9 +170,12 @@ def _finishing(
     jobs: dict[int, Job], executor: Executor | None, progress: bool
 ) -> Generator[tuple[int, Summary], None, None]:
     """Yield runs as they finish. A run that fails raises its error once the others are done."""
-    threads = executor is None or isinstance(executor, ThreadPoolExecutor)
-    if threads:
+    if executor is None or isinstance(executor, ThreadPoolExecutor):
+        threads = True
         compile_kernel()
+    else:
+        threads = False
+        _check_workers(executor)
     with ExitStack() as stack:
         stop = stack.enter_context(_running.catching_interrupts())
         bar = stack.enter_context(_running.progress_bar("sweeping", len(jobs), "runs", progress))
@@ -201,6 +206,19 @@ def _finishing(
                 future.cancel()
     if errors:
         raise errors[0]
+
+
+def _check_workers(executor: Executor) -> None:
+    """Ask a worker for its version of the library: without one, Dask waits for ever on a run."""
+    try:
+        found = executor.submit(pkgutil.resolve_name, "solvable_soc:__version__").result()
+    except ImportError as error:
+        found = f"none ({error})"
+    if found != __version__:
+        raise RuntimeError(
+            f"the executor's workers need solvable-soc {__version__} and have {found}; "
+            "install it there"
+        )
 
 
 def _work(request: Request, seed: SeedSequence, stop: threading.Event | None) -> Summary:

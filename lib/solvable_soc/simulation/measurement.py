@@ -144,7 +144,11 @@ class Measurement(Report):
 
     @property
     def z_act(self) -> Estimate:
-        """The mean energy of a site as it topples."""
+        r"""The mean energy of a site as it topples.
+
+        At :math:`\alpha = 1/k` it exceeds 1 only through rare double charges, whose effect lingers.
+        There its error bar can be too small, so do not judge agreement with theory by it alone.
+        """
         return self._estimate(self._tallies[:, k.TOPPLED], self._tallies[:, k.TOPPLINGS])
 
     def histogram(self, bins: int | None = None, *, atoms: bool = True) -> Histogram:

@@ -1,0 +1,57 @@
+"""Ways to compare runs and to interrupt them, shared by several test files."""
+
+import itertools
+import signal
+from contextlib import contextmanager
+from unittest import mock
+
+import numpy as np
+
+from solvable_soc.simulation.system import System
+
+ESTIMATES = "mean_size", "p_st", "p_c", "g", "p_zero", "mean_z", "z_st", "z_c", "z_act"
+
+
+def assert_same_measurement(one, other):
+    """Every number that a Run and a Summary share is exactly equal."""
+
+    def contents(run):
+        names = "model sites warmup age avalanches attempts topplings largest bins ledger cautions"
+        return {
+            **{name: getattr(run, name) for name in names.split()},
+            **{name: vars(getattr(run, name)) for name in ESTIMATES},
+            "histograms": [vars(run.histogram(atoms=atoms)) for atoms in (True, False)],
+            "counts": [run.size_counts, run.duration_counts],
+        }
+
+    np.testing.assert_equal(contents(one), contents(other))
+
+
+def assert_same_run(one, other):
+    assert_same_measurement(one, other)
+    for name in "sizes", "durations", "energies":
+        np.testing.assert_array_equal(getattr(one, name), getattr(other, name), strict=True)
+
+
+@contextmanager
+def ctrl_c(when):
+    """Send this process one real SIGINT, after the first kernel call that `when` accepts.
+
+    `when` is given the number of the call and the system.
+    """
+    advance, calls, sent = System.advance, itertools.count(), []
+
+    def advance_then_signal(system, stop, *args, **kwargs):
+        finished = advance(system, stop, *args, **kwargs)
+        if stop and not sent and when(next(calls), system):
+            sent.append(True)
+            signal.raise_signal(signal.SIGINT)
+        return finished
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
+    try:
+        with mock.patch.object(System, "advance", advance_then_signal):
+            yield
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)

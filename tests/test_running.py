@@ -1,0 +1,35 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from solvable_soc import _running
+
+
+@pytest.mark.parametrize("total", [1, 128, 129, 1000, 4096])
+def test_batches_are_equally_long_and_in_order(total):
+    done = 0
+
+    def advance(stop, row):
+        nonlocal done
+        row += 1, done
+        done += 1
+        assert done <= stop
+        return done
+
+    with _running.progress_bar("", total, "", show=False) as bar:
+        counts, sums = _running.tally_in_batches(advance, total, 2, bar, threading.Event()).T
+    assert min(total, 64) <= len(counts) <= 128
+    assert set(counts[:-1]) <= {counts[0]}
+    ends = counts.cumsum()
+    assert ends[-1] == total
+    assert sums.cumsum().tolist() == (ends * (ends - 1) / 2).tolist()
+
+
+def test_interrupts_are_left_alone_outside_the_main_thread():
+    def work():
+        with _running.catching_interrupts() as interrupt:
+            return interrupt.is_set()
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(work).result() is False

@@ -1,0 +1,48 @@
+"""The paper's plain iteration."""
+
+import math
+
+import pytest
+
+from solvable_soc import Model, iterate, solve
+
+
+@pytest.mark.parametrize(
+    "model", [Model(0.07, 100), Model(0.22, 3), Model(0.22, math.inf), Model(0.42, 10, 2)], ids=str
+)
+def test_it_reaches_the_solution_where_the_norm_of_c_is_one(model):
+    record = iterate(model, 300)
+    assert record.converged
+    assert record.norms[-1] == pytest.approx(1, abs=1e-6)
+    assert record.size_per_drive[-1] == pytest.approx(solve(model).size_per_drive, rel=2e-5)
+    assert record.active.shape == (300, record.z.size)
+    assert record.active.sum(axis=1) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("start", [lambda z: z == 1, lambda z: z > 1.2, lambda z: z**9])
+def test_different_starts_reach_one_solution(start):
+    flat, other = (iterate(Model(0.22, 100), 200, start=s, grid=512) for s in (None, start))
+    assert abs(flat.active[0] - other.active[0]).sum() > 0.1
+    assert abs(flat.active[-1] - other.active[-1]).sum() < 1e-8
+
+
+def test_it_says_when_it_has_not_converged_and_damping_can_help():
+    plain, damped = (iterate(Model(0.242, 100), 800, damping=d, grid=512) for d in (0, 0.7))
+    assert (plain.converged, damped.converged) == (False, True)
+    assert "NOT converged" in repr(plain)
+    assert "NOT" not in repr(damped)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"steps": 0}, ValueError, "steps must be at least 1"),
+        ({"damping": 1}, ValueError, "damping must be"),
+        ({"start": [1, 2]}, TypeError, "function of z"),
+        ({"start": lambda z: -z}, ValueError, "never negative"),
+        ({"start": lambda z: z > 2}, ValueError, "positive somewhere"),
+    ],
+)
+def test_bad_input_is_refused(arguments, error, message):
+    with pytest.raises(error, match=message):
+        iterate(Model(0.22, 100), **arguments)
