@@ -4,17 +4,27 @@ PORT ?= 8000
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALLED := .venv/.installed
 
-.PHONY: book test serve lab outputs results clean
+.PHONY: book test check-js serve lab outputs results clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
 	@echo "The first page is $$PWD/_build/html/book/index.html"
 
-test: $(INSTALLED)
+test: $(INSTALLED) check-js
 	$(BIN)/python -m ruff check
 	$(BIN)/python -m ruff format --check
 	$(BIN)/python -m mypy
 	$(BIN)/python -m pytest --nbval
+
+# Node only lints and type-checks the labs. Their tests run in the browser, and need none.
+check-js:
+	@if command -v npm >/dev/null; then $(MAKE) --silent node_modules/.installed && npm run check; \
+	else echo "Skipping the JavaScript's lint and type check: install Node 18 or later, with npm."; \
+	test -z "$$CI"; fi
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
 
 serve: book
 	$(BIN)/python -m http.server --bind 127.0.0.1 --directory _build/html $(PORT)

@@ -1,0 +1,103 @@
+"""The theory that the labs draw, worked out by the library and made small enough for a page."""
+
+import base64
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvable_soc.model import Model
+from solvable_soc.simulation.driver import warmup_age
+from solvable_soc.theory.branching import size_distribution
+from solvable_soc.theory.distribution import Distribution
+from solvable_soc.theory.fixed_point import solve
+from solvable_soc.theory.iteration import iterate
+
+SIZE_EDGES = np.unique(np.rint(10 ** (np.arange(28) / 5)).astype(int))  # five bins to a decade
+ENERGY_BINS = 100
+LIGHTEST_PEAK = 0.005  # a lighter δ-peak gets no arrow, and is counted in its bin
+PACKED_RANGE = -2.5, 3.5  # of the logarithm of a density
+STEPS = 31  # of the iteration
+
+
+def setting(model: Model) -> dict[str, Any]:
+    """Return the rules that the running model follows, and the curves that it should reach."""
+    solution = solve(model, grid=_grid(model, 256))
+    peaks, density = _split(solution.P, np.linspace(0, 1, ENERGY_BINS + 1))
+    # The cutoff is below <s>², so nothing that could be drawn lies beyond a hundred times that.
+    edges = SIZE_EDGES[: np.searchsorted(SIZE_EDGES, 100 * solution.mean_size**2) + 1]
+    sizes = np.add.reduceat(size_distribution(solution, edges[-1] - 1), edges[:-1] - 1)
+    return {
+        "rules": {
+            "alpha": model.alpha,
+            "drive": model.drive,
+            "n": model.n,
+            "critical": model.critical_threshold,
+            "active": model.active_threshold,
+        },
+        "warmup": warmup_age(model),
+        "meanSize": solution.mean_size,
+        "pCritical": solution.p_c,
+        "peaks": peaks,
+        "density": density.round(3).tolist(),
+        "sizes": _short(sizes / np.diff(edges)),
+    }
+
+
+def fixed_point(model: Model) -> dict[str, Any]:
+    """Return the classes and C(z) of a model's solution, and the first steps towards them."""
+    alpha = model.alpha
+    solution = solve(model, grid=_grid(model, 4096))
+    classes, bins = model.m + (not model.commensurate), math.ceil(400 * alpha)
+    # Class k lies between kα and (k + 1)α, so the stacked classes stand side by side.
+    peaks, density = _split(solution.P, np.linspace(0, classes * alpha, classes * bins + 1))
+
+    edges = np.linspace(1, 1 / (1 - alpha), 81)
+    active_peaks, active = _split(solution.C, edges)
+    iteration = iterate(model, STEPS, grid=1024)
+    z = iteration.z
+    cells = np.append(1, z + (z[1] - z[0]) / 2)
+    iterates = [
+        np.diff(np.interp(edges, cells, np.append(0, masses.cumsum()))) / np.diff(edges)
+        for masses in iteration.active
+    ]
+    return {
+        "m": model.m,
+        "commensurate": model.commensurate,
+        "classes": [pack(row) for row in density.reshape(classes, bins)],
+        "peaks": peaks,
+        "active": pack(active),
+        "activePeaks": active_peaks,
+        "iterates": [pack(row) for row in iterates],
+        "residuals": _short(iteration.residuals),
+        "sizePerDrive": solution.size_per_drive,
+        "pCritical": solution.p_c,
+        "zActive": solution.z_act,
+    }
+
+
+def pack(density: NDArray[np.float64]) -> str:
+    """Write each density as one byte of its logarithm, which is good to 3%: less than a pixel."""
+    low, high = PACKED_RANGE
+    levels = 255 * (np.log10(np.maximum(density, 10**low)) - low) / (high - low)
+    return base64.b64encode(np.rint(levels).clip(0, 255).astype(np.uint8).tobytes()).decode()
+
+
+def _grid(model: Model, least: int) -> int:
+    """Return a grid that resolves the gap between m·α and 1, which closes just below each 1/k."""
+    gap = 1 if model.commensurate else 1 / model.alpha - model.m
+    return int(np.clip(200 / gap, least, 2**17))
+
+
+def _split(
+    distribution: Distribution, edges: NDArray[np.float64]
+) -> tuple[list[tuple[float, float]], NDArray[np.float64]]:
+    """Return the δ-peaks that deserve an arrow, and the density of everything else."""
+    peaks = {z: weight for z, weight in distribution.atoms.items() if weight >= LIGHTEST_PEAK}
+    rest = Distribution(distribution.support, peaks, distribution._cdf)
+    return list(peaks.items()), rest.histogram(edges, atoms=False).density
+
+
+def _short(values: NDArray[np.float64]) -> list[float]:
+    return [float(f"{value:.3e}") for value in values]

@@ -1,0 +1,170 @@
+/** The three pictures of the running model: its sites, P(z) and P(s). */
+
+import { colours } from "../page/host.js";
+import { bands, channels, peaks, Raster, sizePoints, steps } from "../page/marks.js";
+import { decades, linear, Plot } from "../page/plot.js";
+
+/** @import { Experiment } from "../models/experiment.js" */
+/** @import { Point } from "../page/plot.js" */
+
+/** Up to this many sites, each is drawn as a bar. */
+export const FEW = 50;
+const ENERGY = { from: -0.06, to: 1.3 };
+const MARGIN = 24;
+const KEY = { simulation: "dot", theory: "line" };
+
+const sitesPlot = new Plot(
+  "sites",
+  "Every site, at its energy",
+  "Each site is a dot, placed across by its energy: stable on the left, then critical, then " +
+    "active. As the model runs, the dots gather into bands.",
+);
+const energyPlot = new Plot(
+  "energies",
+  "Energies, *P*(*z*)",
+  "The measured distribution of energy as points, and the exact one as a line with arrows for " +
+    "its delta peaks.",
+  KEY,
+);
+const sizePlot = new Plot(
+  "sizes",
+  "Avalanches, *P*(*s*)",
+  "The measured and exact distributions of avalanche size on logarithmic axes. They follow a " +
+    "line of slope minus three halves up to a cutoff, which grows with the drive.",
+  KEY,
+);
+const raster = new Raster();
+
+/** @param {Experiment} experiment */
+export function drawExperiment(experiment) {
+  drawSites(experiment);
+  drawEnergies(experiment);
+  drawSizes(experiment);
+}
+
+/** @param {Experiment} experiment */
+function drawSites({ model, sample, recent }) {
+  const plot = sitesPlot;
+  const { z, rules, generation, moves } = model;
+  const rows = { from: z.length - 0.5, to: -0.5 };
+  if (!plot.begin(ENERGY, rows, { left: MARGIN, top: 18, bottom: 2 })) return;
+  bands(plot, rules.alpha);
+  plot.text("stable", plot.x((1 - rules.alpha) / 2), 8, 0.5, colours.stable);
+  plot.text("critical", Math.min(plot.x(1 - rules.alpha / 2), plot.x(1) - 18), 8, 0.5, colours.ink);
+  plot.text("active", plot.x(1.15), 8, 0.5, colours.active);
+
+  const radius = z.length <= FEW ? Math.min(4, (0.48 * (plot.bottom - plot.top)) / z.length) : 1.6;
+  if (z.length > 2000) drawCloud(sample, rules.critical);
+  else drawEachSite(z, rules.critical, radius);
+
+  // A frame holds many generations, so the sites that were active in it leave a trace.
+  if (!moves && z.length > FEW) {
+    plot.context.beginPath();
+    recent.energies.subarray(0, recent.count).forEach((energy, slot) => {
+      plot.context.rect(plot.x(Math.min(energy, ENERGY.to)), plot.y(recent.sites[slot]), 1.2, 1.2);
+    });
+    plot.fill({ colour: colours.active, opacity: 0.4 });
+  }
+
+  for (const { site, from, to } of moves && moves.length <= 300 ? moves : []) {
+    const [start, end, y] = [plot.x(from), plot.x(Math.min(to, ENERGY.to)), plot.y(site)];
+    if (Math.abs(end - start) > 9) {
+      const colour = to === 0 ? colours.active : colours.ink;
+      plot.arrow(start, y, end - Math.sign(end - start) * (radius + 1), y, { colour });
+    } else {
+      plot.context.beginPath();
+      plot.context.arc(end, y, radius + 3, 0, 2 * Math.PI);
+      plot.stroke({});
+    }
+  }
+
+  /** @type {Point[]} */
+  const active = generation.slice(0, 1000).map((site) => [Math.min(z[site], ENERGY.to), site]);
+  plot.dots(active, Math.max(radius, 2.2) + 2.5, { colour: colours.active, opacity: 0.2 });
+  plot.dots(active, Math.max(radius, 2.2), { colour: colours.active });
+}
+
+/**
+ * @param {Float64Array} z
+ * @param {number} threshold the least energy of a critical site
+ * @param {number} radius
+ */
+function drawEachSite(z, threshold, radius) {
+  for (const critical of [false, true]) {
+    const colour = critical ? colours.critical : colours.stable;
+    /** @type {Point[]} */
+    const points = Array.from(z, (energy, site) => [Math.min(energy, ENERGY.to), site]);
+    const chosen = points.filter(([energy]) => energy >= threshold === critical);
+    /** @type {Point[][]} */
+    const bars = z.length <= FEW ? chosen.map((end) => [[0, end[1]], end]) : [];
+    sitesPlot.lines(bars, { colour, opacity: 0.3, width: radius });
+    sitesPlot.dots(chosen, radius, { colour });
+  }
+}
+
+/**
+ * Give each site a speck of ink, so that crowded energies look dark.
+ * @param {Float64Array} z
+ * @param {number} threshold the least energy of a critical site
+ */
+function drawCloud(z, threshold) {
+  const { left, right, top, bottom } = sitesPlot;
+  const [columns, rows] = [Math.round(right - left), Math.round(bottom - top)];
+  const perEnergy = columns / (ENERGY.to - ENERGY.from);
+  const pixels = raster.pixels(columns, rows).fill(0);
+  const ink = Math.min(0.8, (0.26 * columns * rows) / z.length);
+  const [stable, critical] = [colours.stable, colours.critical].map(channels);
+  for (let site = 0; site < z.length; site++) {
+    if (z[site] >= 1) continue;
+    const row = ((site * rows) / z.length) | 0;
+    const at = 4 * (row * columns + (((z[site] - ENERGY.from) * perEnergy) | 0));
+    const colour = z[site] < threshold ? stable : critical;
+    pixels[at] = colour[0];
+    pixels[at + 1] = colour[1];
+    pixels[at + 2] = colour[2];
+    pixels[at + 3] += ink * (255 - pixels[at + 3]);
+  }
+  raster.show(sitesPlot);
+}
+
+/** @param {Experiment} experiment */
+function drawEnergies({ setting, energies }) {
+  const plot = energyPlot;
+  const across = { ...ENERGY, ticks: [0, 0.25, 0.5, 0.75, 1], label: "energy *z*" };
+  const up = linear(0, 1.2 * Math.max(1.5, ...setting.density));
+  if (!plot.begin(across, up, { left: MARGIN, top: 4 })) return;
+  bands(plot, setting.rules.alpha);
+  plot.lines([steps(setting.density, 0, 1)], { width: 1.1 });
+
+  const { density, weights } = energies;
+  /** @type {Point[]} */
+  const points = density.map((value, bin) => [(bin + 0.5) / density.length, value]);
+  const seen = points.filter(([, value]) => value > 0);
+  plot.clipped(() => plot.dots(seen, 1.9));
+  const tip = peaks(plot, setting.peaks, Math.max(...setting.peaks.map(([, weight]) => weight)));
+  plot.context.beginPath();
+  weights.forEach((weight, peak) => {
+    const x = plot.x(setting.peaks[peak][0]);
+    plot.context.moveTo(x, tip(weight));
+    plot.context.arc(x, tip(weight), 2.4, 0, 2 * Math.PI);
+  });
+  plot.fill({ colour: colours.simulation });
+}
+
+/** @param {Experiment} experiment */
+function drawSizes({ setting, sizes, discarded }) {
+  const plot = sizePlot;
+  const across = { ...decades(-0.15, 5.4), label: "topplings in an avalanche, *s*" };
+  if (!plot.begin(across, decades(-9, 0.2, 2))) return;
+  /** @type {Point[]} */
+  const theory = setting.sizes.map((p, bin) => [sizes.centres[bin], p]);
+  /** @type {Point[]} */
+  const guide = [1, across.to].map((s) => [s, 1.2 * s ** -1.5]);
+  plot.clipped(() => {
+    plot.lines([guide], { colour: colours.faint, width: 1, dash: [4, 4] });
+    plot.lines([theory]);
+  });
+  plot.text("slope −3/2", plot.x(1000) + 6, plot.y(1.2 * 1000 ** -1.5) - 12, 0);
+  if (sizes.count) sizePoints(plot, sizes);
+  else sizePoints(plot, discarded, { colour: colours.faint });
+}

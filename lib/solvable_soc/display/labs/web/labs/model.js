@@ -1,0 +1,177 @@
+/** The model, running against its exact solution. */
+
+import { Experiment } from "../models/experiment.js";
+import { button, checkbox, hint, report, seedField, slider } from "../page/controls.js";
+import { data, keepDrawn } from "../page/host.js";
+import { Player, TIME_SLICE } from "../page/player.js";
+import { counted, percent, rounded, whole } from "../page/text.js";
+import { drawExperiment, FEW } from "./model-plots.js";
+
+/** @import { Setting } from "../models/experiment.js" */
+
+const SLOW_STEP = 1.2; // seconds
+const PACE = 8e6; // draws per second,
+const OPENING_PACE = 5; // but at first this many per site, so that the bands can be seen to form
+
+const withLeak = (/** @type {number} */ value) =>
+  `${Number(value.toPrecision(5))} (leak ${percent(1 - 4 * value)})`;
+const drive = slider("Drive 1/*θ*", data.drives, data.drive, whole, retune);
+const alpha = slider("Share *α*", data.alphas, data.alpha, withLeak, retune);
+const sites = data.compact
+  ? { value: data.sites }
+  : slider("Sites *N*", data.siteCounts, data.sites, whole, resize);
+const player = new Player(advance, draw);
+if (!data.compact) {
+  button("Next phase", () => byHand(nextPhase));
+  button("Next generation", () => byHand(nextGeneration));
+}
+button("Reset", reset);
+const slow = data.compact ? { checked: false } : checkbox("Slow motion", data.sites <= FEW);
+const seed = data.compact ? { value: data.seed } : seedField(data.seed, reset);
+
+export let experiment = start();
+let story = ""; // what the last watched step did
+let waited = 0;
+
+/** @returns {Setting} */
+function setting() {
+  return data.settings[data.alphas.indexOf(alpha.value)][data.drives.indexOf(drive.value)];
+}
+
+function start() {
+  return new Experiment(setting(), data.edges, { sites: sites.value, seed: seed.value });
+}
+
+function reset() {
+  experiment = start();
+  story = "";
+  draw();
+}
+
+function resize() {
+  slow.checked = sites.value <= FEW;
+  reset();
+}
+
+/** Keep the energies, so that the reader sees them find their new state. */
+function retune() {
+  experiment = new Experiment(setting(), data.edges, experiment.model);
+  story = "";
+  draw();
+}
+
+/** @param {number} seconds */
+function advance(seconds) {
+  if (slow.checked) {
+    waited += seconds;
+    if (waited < SLOW_STEP) return;
+    waited = 0;
+    watch(() => experiment.step());
+    return;
+  }
+  const { model } = experiment;
+  const pace =
+    experiment.topplings < sites.value ? OPENING_PACE * Math.max(sites.value, 1000) : PACE;
+  const goal = model.sites.drawn + seconds * pace;
+  const deadline = performance.now() + TIME_SLICE;
+  model.moves = null;
+  story = "";
+  for (let steps = 1; model.sites.drawn < goal; steps++) {
+    experiment.step();
+    if (steps % 64 === 0 && performance.now() > deadline) break;
+  }
+  experiment.census();
+}
+
+/** @param {() => void} action */
+function byHand(action) {
+  player.play(false);
+  watch(action);
+  draw();
+}
+
+function nextPhase() {
+  const { phase } = experiment.model;
+  while (experiment.model.phase === phase) {
+    experiment.model.moves = [];
+    experiment.step();
+  }
+}
+
+function nextGeneration() {
+  const { model } = experiment;
+  if (model.phase === "relax") return experiment.step();
+  do {
+    model.moves = [];
+    experiment.step();
+  } while (model.generation.length === 0);
+}
+
+/** @param {() => void} action has its moves drawn and put into words */
+function watch(action) {
+  const { model } = experiment;
+  const { phase, generation } = model;
+  model.moves = [];
+  action();
+  experiment.census();
+  const lifted = model.moves.filter(({ from, to }) => from !== to).length;
+  if (phase === "relax" && model.phase === "relax") {
+    story =
+      `Generation ${model.duration}: ${counted(generation.length, "site")} toppled, each giving ` +
+      `*αz* to four random sites. That made ${whole(model.generation.length)} active.`;
+  } else if (phase === "relax") {
+    story =
+      `Nothing is active: the avalanche is over, after ${counted(model.size, "toppling")} in ` +
+      `${counted(model.duration, "generation")}.`;
+  } else if (model.phase === "relax") {
+    story = "Trigger: the chosen site was critical. It is raised to 1, and an avalanche begins.";
+  } else if (phase === "trigger") {
+    story = "Trigger: the chosen site was stable, so nothing happens. Back to the drive.";
+  } else {
+    story =
+      `Drive: ${counted(drive.value, "attempt")} lifted ${counted(lifted, "stable site")} to ` +
+      "1 − *α*, the edge of the critical band.";
+  }
+}
+
+function advice() {
+  const { meanSize, rules } = experiment.setting;
+  if (slow.checked && sites.value <= FEW) {
+    return "Each bar is one site's energy. Follow the rules with Next phase and Next generation.";
+  }
+  if (!player.playing && experiment.topplings === 0) {
+    return "The energies start at random. Press Play, and watch them organize themselves.";
+  }
+  if (experiment.warmth < 1) {
+    return `Settling: ${whole(sites.value)} sites, one speck each, find their own way to the theory's curve.`;
+  }
+  // The theory is for N = ∞, and the tail leaves it once the mean size passes about N^(1/3).
+  if (meanSize > 1.5 * Math.cbrt(sites.value)) {
+    const cure = rules.drive === 1 ? "Lower *α*" : "Lower the drive";
+    return (
+      `These avalanches are too large for ${whole(sites.value)} sites, so the tail bulges away ` +
+      `from the infinite system's curve. ${cure}${data.compact ? "" : ", or add sites"}.`
+    );
+  }
+  if (rules.drive <= 2) {
+    return "With so little drive the power law ends early. Raise the drive to bring it back.";
+  }
+  return (
+    `Each toppling loses ${percent(1 - rules.n * rules.alpha)} of its energy, yet the sizes ` +
+    "follow a power law, and nothing is fitted. Turn the drive down and watch it go."
+  );
+}
+
+function draw() {
+  const { sizes, setting, warmth, criticalSeen, sitesSeen } = experiment;
+  const pCritical = (criticalSeen / sitesSeen).toFixed(3);
+  drawExperiment(experiment);
+  hint(story || advice());
+  report({
+    Avalanches: warmth < 1 ? `settling, ${Math.floor(100 * warmth)}%` : whole(sizes.count),
+    "Mean size": `${rounded(sizes.mean)} (theory ${rounded(setting.meanSize)})`,
+    "Critical sites": `${pCritical} (theory ${setting.pCritical.toFixed(3)})`,
+  });
+}
+
+keepDrawn(draw);

@@ -1,0 +1,83 @@
+/** Pruessner and Jensen's model: simulation/reference.py, cut into steps that can be watched. */
+
+/** @import { SiteStream } from "./stream.js" */
+/** @typedef {{ alpha: number, drive: number, n: number, critical: number, active: number }} Rules */
+/** @typedef {{ site: number, from: number, to: number }} Move */
+
+export class LeakyModel {
+  /** @type {"drive" | "trigger" | "relax"} what the next step will do */
+  phase = "drive";
+  /** @type {number[]} the active sites, in the order in which they will topple */
+  generation = [];
+  /** @type {Move[] | null} if it is a list, every site that is touched is noted in it */
+  moves = null;
+  size = 0;
+  duration = 0;
+
+  /**
+   * @param {Rules} rules
+   * @param {Float64Array} z
+   * @param {SiteStream} sites
+   */
+  constructor(rules, z, sites) {
+    this.rules = rules;
+    this.z = z;
+    this.sites = sites;
+  }
+
+  /** Drive, or try the trigger, or topple one generation. Return whether an avalanche ended. */
+  step() {
+    if (this.phase === "relax") return this.topple();
+    if (this.phase === "drive") this.drive();
+    else this.trigger();
+    return false;
+  }
+
+  drive() {
+    const { alpha, drive, critical } = this.rules;
+    for (let attempt = 0; attempt < drive; attempt++) {
+      const site = this.sites.next();
+      this.set(site, this.z[site] < critical ? 1 - alpha : this.z[site]);
+    }
+    this.phase = "trigger";
+  }
+
+  trigger() {
+    const site = this.sites.next();
+    const hit = this.z[site] >= this.rules.critical;
+    this.set(site, hit ? 1 : this.z[site]);
+    this.phase = hit ? "relax" : "drive";
+    if (!hit) return;
+    this.generation = [site];
+    this.size = this.duration = 0;
+  }
+
+  topple() {
+    const { z, sites } = this;
+    const { alpha, n, active } = this.rules;
+    const children = [];
+    for (const parent of this.generation) {
+      const charge = alpha * z[parent];
+      this.set(parent, 0);
+      for (let neighbour = 0; neighbour < n; neighbour++) {
+        const site = sites.next();
+        if (z[site] < active && active <= z[site] + charge) children.push(site);
+        this.set(site, z[site] + charge);
+      }
+    }
+    this.size += this.generation.length;
+    this.duration++;
+    this.generation = children;
+    if (children.length === 0) this.phase = "drive";
+    return children.length === 0;
+  }
+
+  /**
+   * @param {number} site
+   * @param {number} to
+   */
+  set(site, to) {
+    this.moves?.push({ site, from: this.z[site], to });
+    this.z[site] = to;
+  }
+}
