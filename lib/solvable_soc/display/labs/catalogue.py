@@ -12,8 +12,8 @@ _MODEL_ALPHAS = 0.1, 0.15, 0.18, 0.2, 0.22, 0.24
 _FIXED_POINT_ALPHAS = (
     *(0.021, 0.035, 0.05, 0.065, 0.08, 0.095, 1 / 10, 0.105, 0.115, 0.12, 1 / 8, 0.13, 0.135, 0.14),
     *(1 / 7, 0.145, 0.15, 0.155, 0.16, 0.163, 0.165, 0.166, 1 / 6, 0.167, 0.169, 0.172, 0.175),
-    *(0.18, 0.185, 0.19, 0.194, 0.197, 0.199, 1 / 5, 0.201, 0.203, 0.206, 0.21, 0.215, 0.22),
-    *(0.225, 0.23, 0.235, 0.24, 0.243, 0.246, 0.248, 0.249),
+    *(0.18, 0.185, 0.19, 0.194, 0.197, 0.199, 0.1995, 1 / 5, 0.201, 0.203, 0.206, 0.21),
+    *(0.215, 0.22, 0.225, 0.23, 0.235, 0.24, 0.243, 0.246, 0.248, 0.249, 0.2495),
 )
 
 
@@ -44,7 +44,7 @@ def model(
     alpha, drive = _between("alpha", alpha, 0.02, 0.245), _checks.whole("drive", drive, 1, 1000)
     sites, seed = _checks.whole("sites", sites, 10, 10**6), _seed(seed)
     _checks.instance("compact", compact, bool, "True")
-    alphas, drives = _stops(_MODEL_ALPHAS, alpha), _stops((1, 2, 5, 10, 20, 50), drive)
+    alphas, drives = _stops(_MODEL_ALPHAS, alpha), _stops((1, 2, 5, 10, 30), drive)
     data = {
         "alpha": alpha,
         "alphas": alphas,
@@ -97,9 +97,9 @@ def zhang(*, leak: float = 0, side: float = 64, seed: int = 1) -> Lab:
 def fixed_point(*, alpha: float = 0.22, drive: float = 10) -> Lab:
     """Slide through the solutions for :math:`n = 4`, and step through the paper's iteration.
 
-    `alpha` is from 0.02 to 0.249. `drive` is at least 1, and may be infinite.
+    `alpha` is from 0.02 to 0.2495. `drive` is at least 1, and may be infinite.
     """
-    alpha = _between("alpha", alpha, 0.02, 0.249)
+    alpha = _between("alpha", alpha, 0.02, 0.2495)
     drive = _between("drive", drive, 1, float("inf"))
     alphas = _stops(_FIXED_POINT_ALPHAS, alpha)
     data = {

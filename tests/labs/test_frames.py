@@ -1,0 +1,101 @@
+"""How every lab behaves in a page: its size, theme, accessibility and rest."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+NAMES = ["model", "compact", "forest_fire", "zhang", "fixed_point", "branching"]
+
+FITS = """() => {
+    const { width, height } = document.body.getBoundingClientRect();
+    const inside = (e) => e.getBoundingClientRect().right <= width &&
+        (!e.clientWidth || e.scrollWidth <= e.clientWidth + 1);
+    const sharp = (c) => c.width === Math.round(c.clientWidth * devicePixelRatio);
+    return Math.abs(innerHeight - height) <= 2 && height <= innerHeight &&
+        [...document.querySelectorAll("section *")].every(inside) &&
+        [...document.querySelectorAll("canvas")].every(sharp);
+}"""
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_lab_fits_its_frame_follows_the_theme_and_passes_axe(show, name):
+    lab = show(name)
+    for width in 1100, 580, 359:  # the last leaves the frame what a 375-pixel phone does
+        lab.page.set_viewport_size({"width": width, "height": 800})
+        lab.frames(3)
+        lab.frame.wait_for_function(FITS)
+
+    pictures = []
+    for theme in "dark", "light":
+        lab.page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        expect(lab.frame.locator("html")).to_have_css("color-scheme", theme)
+        pictures.append(lab.pictures())
+        # Inside a frame, the rules for a whole page's outline do not apply.
+        outline = {
+            rule: {"enabled": False} for rule in ("landmark-one-main", "page-has-heading-one")
+        }
+        results = Axe().run(lab.frame, options={"rules": outline})
+        assert results.violations_count == 0, results.generate_report()
+        assert "color-contrast" in [rule["id"] for rule in results.response["passes"]]
+    assert all(dark != light for dark, light in zip(*pictures, strict=True))
+
+
+def test_a_lab_follows_jupyterlabs_theme(show):
+    lab = show("branching")
+    for light, scheme in ("false", "dark"), ("true", "light"):
+        lab.page.evaluate("light => document.body.dataset.jpThemeLight = light", light)
+        expect(lab.frame.locator("html")).to_have_css("color-scheme", scheme)
+
+
+def test_a_lab_is_sharp_on_a_dense_screen_and_runs_on_its_own(browser, made):
+    with browser.new_context(device_scale_factor=3) as context:
+        page = context.new_page()
+        page.set_content(made["branching"].html)
+        assert page.locator("canvas").first.evaluate("c => c.width / c.clientWidth") == 3
+
+
+def test_a_lab_that_starts_hidden_appears_whole(made, tab):
+    tab.page.set_content(f"<div hidden>{made['model']._repr_html_()}</div>")
+    tab.page.evaluate("document.querySelector('div').hidden = false")
+    tab.page.frames[1].wait_for_function(FITS)
+    assert tab.errors == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_under_reduced_motion_a_lab_waits_to_be_played(show, name):
+    lab = show(name)
+    still = lab.pictures()
+    lab.frames(10)
+    assert lab.pictures() == still
+    lab.press("Play")
+    moved = "still => document.querySelectorAll('canvas')[still[0]].toDataURL() !== still[1]"
+    index = int(name == "fixed_point")  # its first picture depends on alpha alone
+    lab.frame.wait_for_function(moved, arg=[index, still[index]], polling=100)
+
+
+def test_a_lab_plays_by_itself_and_rests_out_of_sight(show):
+    lab = show("model", moving=True, sites=1000)
+
+    def works():
+        drawn = "return lib.experiment.model.sites.drawn"
+        lab.frames(10)
+        before = lab.run("labs/model", drawn)
+        lab.frames(10)
+        return lab.run("labs/model", drawn) > before
+
+    assert works()
+    lab.page.evaluate("scrollTo(0, 1500)")
+    assert not works()
+    lab.page.evaluate("scrollTo(0, 0)")
+    assert works()
+    for hidden in True, False:
+        lab.frame.evaluate(
+            """value => {
+                Object.defineProperty(document, "hidden", { value, configurable: true });
+                document.dispatchEvent(new Event("visibilitychange"));
+            }""",
+            hidden,
+        )
+        assert works() != hidden
+    lab.press("Pause")
+    assert not works()
