@@ -33,7 +33,7 @@ def run(
     if warmup is not None:
         warmup = _checks.whole("warmup", warmup, 0, MAX_AVALANCHES)
     generator = _checks.generator(rng)
-    state = None if start is None else _starting_state(kind, start)
+    state = None if start is None else checked_state(kind, start)
     shape = _shape(side, sites, state)
     rules.check(shape)
     needed = BYTES_PER_SITE[rules.name] * math.prod(shape) + 16 * count
@@ -74,7 +74,8 @@ def run(
     return result
 
 
-def _starting_state(kind: type[BackgroundRun], start: Any) -> NDArray[Any]:
+def checked_state(kind: type[BackgroundRun], start: Any) -> NDArray[Any]:
+    """Return the state in `start`, refusing any on which a kernel could go astray."""
     if isinstance(start, kind):
         return start._state
     values = np.asarray(start)

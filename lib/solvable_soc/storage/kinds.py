@@ -7,10 +7,15 @@ result, write its two functions, add them to `KINDS`, and add a small file of it
 import math
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvable_soc.background import kernel as background
+from solvable_soc.background.driver import checked_state
+from solvable_soc.background.results import BackgroundRun, ForestRun, TopplingRun
+from solvable_soc.background.rules import Rules
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
 from solvable_soc.simulation.measurement import Ledger, Measurement
@@ -46,6 +51,15 @@ _TALLIES = {
     "census_empty": kernel.EMPTY,
     "census_energy": kernel.ENERGY,
     "census_critical_energy": kernel.CRITICAL_ENERGY,
+}
+_BACKGROUND_TALLIES = {
+    "avalanches": background.AVALANCHES,
+    "total_size": background.SIZES,
+    "rounds": background.ROUNDS,
+    "held": background.HELD,
+    "added": background.ADDED,
+    "lost": background.LOST,
+    "energy_toppled": background.TOPPLED,
 }
 _CURSOR = {
     "stream_key": "key",
@@ -192,8 +206,37 @@ def _unpack_solution(record: Record) -> Solution:
     return Solution(model, record["residuals"], record["grid_error"], classes)
 
 
+def _pack_background(run: BackgroundRun) -> Record:
+    return {
+        "rules": asdict(run._rules),
+        "warmup": run.warmup,
+        "age": run.age,
+        "ledger": asdict(run.ledger),
+        "interrupted": run.interrupted,
+        "tallies": {name: run._tallies[:, k].tolist() for name, k in _BACKGROUND_TALLIES.items()},
+        "sizes": run.sizes,
+        "durations": run.durations,
+        "state": run._state,
+    }
+
+
+def _unpack_background(kind: type[BackgroundRun], record: Record) -> BackgroundRun:
+    tallies = np.zeros((len(record["tallies"]["rounds"]), background.COLUMNS))
+    for name, column in _BACKGROUND_TALLIES.items():
+        tallies[:, column] = record["tallies"][name]
+    return kind(
+        **{name: record[name] for name in ("warmup", "age", "sizes", "durations", "interrupted")},
+        ledger=Ledger(**record["ledger"]),
+        _rules=Rules(**record["rules"]),
+        _state=checked_state(kind, record["state"]),
+        _tallies=tallies,
+    )
+
+
 KINDS = {
     "Run": Kind(Run, _pack_run, _unpack_run),
     "Summary": Kind(Summary, _pack_summary, _unpack_summary),
     "Solution": Kind(Solution, _pack_solution, _unpack_solution),
+    "ForestRun": Kind(ForestRun, _pack_background, partial(_unpack_background, ForestRun)),
+    "TopplingRun": Kind(TopplingRun, _pack_background, partial(_unpack_background, TopplingRun)),
 }
