@@ -1,6 +1,12 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: The background
+    numbered: true
+    chapters:
+      - file: book/avalanches
+      - file: book/forest-fire
+      - file: book/zhang
   - caption: The solvable model
     numbered: true
     chapters:
