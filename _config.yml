@@ -42,6 +42,7 @@ sphinx:
     exercise_solutions: book/_ext
     launch_buttons: book/_ext
     notebook_downloads: book/_ext
+    page_repairs: book/_ext
     quizzes: book/_ext
     without_thebe: book/_ext
   config:

@@ -1,16 +1,21 @@
 """Offer each chapter as an .ipynb that reads well in any notebook program, with or without MyST.
 
 References become the words that the page shows for them, equations and figures keep their numbers,
-dropdowns become HTML, and the cells that the page hides are collapsed.
+and what the page hides is collapsed. There is no HTML, because jupyterlab-myst drops maths from it.
 """
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
+from string import ascii_uppercase
+from textwrap import indent
 from typing import Any
 
+import jupytext
 import nbformat
 from docutils import nodes
+from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
@@ -22,9 +27,11 @@ DIRECTIVE = re.compile(
 )
 EQUATION_LABEL = re.compile(r"\$\$ +\(([\w-]+)\) *$", re.MULTILINE)
 TARGET = re.compile(r"^\([\w-]+\)= *\n", re.MULTILINE)
+LAYOUT = "div", "container", "grid", "grid-item"
 PREFACE = (
-    "*A chapter of* {title}. *To run it, first install the book's library: in a copy of the "
-    'book\'s source,* `pip install ".[notebook]"`.'
+    'This is a chapter of *{title}*. Install the library with `pip install ".[notebook]"` in a '
+    "copy of the book's source, then run all cells to draw the figures. Click a collapsed cell to "
+    "open it."
 )
 
 wordings: dict[str, dict[str, str]] = defaultdict(dict)  # by page, then by a reference's source
@@ -48,49 +55,63 @@ def note_wordings(app: Sphinx, doctree: nodes.document, page: str) -> None:
             wrapper.parent.replace(wrapper, wrapper.children)
 
 
-def as_html(directive: re.Match[str]) -> str:
-    """Return a dropdown as a disclosure, and any other directive as a quotation."""
-    title = directive["title"] or directive["name"].capitalize()
-    body = DIRECTIVE.sub(as_html, directive["body"]).strip()
-    if directive["name"] == "dropdown" or "dropdown" in directive["options"]:
-        title = title.replace("<", "&lt;")
-        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>\n"
-    if directive["name"] in ("div", "container"):
-        return body
-    return f"<blockquote>\n\n**{title}**\n\n{body}\n\n</blockquote>\n"
+def prose(text: str, *, collapsed: bool = False) -> NotebookNode:
+    metadata = {"jupyter": {"source_hidden": True}} if collapsed else {}
+    return nbformat.v4.new_markdown_cell(text.strip(), metadata=metadata)
 
 
-def plain(text: str, words: dict[str, str], numbers: dict[str, str]) -> str:
-    """Return MyST as ordinary Markdown."""
-    text = ROLE.sub(lambda role: words.get(f":{role[1]}:`{role[2]}`", role[2]), text)
-    text = EQUATION_LABEL.sub(lambda label: f"\\tag{{{numbers[label[1]]}}}\n$$", text)
-    return DIRECTIVE.sub(as_html, TARGET.sub("", text))
+def without_directives(text: str) -> Iterator[NotebookNode]:
+    """Split MyST into cells of ordinary Markdown, in which an answer or a dropdown is collapsed."""
+    while box := DIRECTIVE.search(text):
+        yield prose(text[: box.start()])
+        text, title, body = text[box.end() :], box["title"], box["body"].strip()
+        if "quiz" in box["options"]:
+            options = list(zip(ascii_uppercase, DIRECTIVE.finditer(body), strict=False))
+            choices, answers = (
+                "\n\n".join(f"({letter}) {option[part].strip()}" for letter, option in options)
+                for part in ("title", "body")
+            )
+            yield prose(f"**{title}**\n\n{choices}")
+            yield prose(f"Answer\n\n{answers}", collapsed=True)
+        elif box["name"] in LAYOUT:
+            yield from without_directives(body)
+        else:
+            inner = "\n\n".join(cell.source for cell in without_directives(body))
+            title = title or box["name"].capitalize()
+            if box["name"] == "dropdown" or "dropdown" in box["options"]:
+                yield prose(f"{title}\n\n{inner}", collapsed=True)
+            else:
+                yield prose(indent(f"**{title}**\n\n{inner}", "> ", lambda line: True))
+    yield prose(text)
 
 
-def portable(notebook: nbformat.NotebookNode, app: Sphinx, page: str) -> nbformat.NotebookNode:
+def portable(app: Sphinx, page: str) -> NotebookNode:
+    """Return a page's notebook, not yet run."""
     numbers = {
-        label: ".".join(map(str, number))
+        label.removeprefix("equation-"): ".".join(map(str, number))
         for labels in app.env.toc_fignumbers.get(page, {}).values()
         for label, number in labels.items()
     }
-    numbers |= {label.removeprefix("equation-"): number for label, number in numbers.items()}
-    cells = [nbformat.v4.new_markdown_cell(PREFACE.format(title=app.config.html_title))]
-    for cell in notebook.cells:
-        cells.append(cell)
+
+    def plain(text: str) -> Iterator[NotebookNode]:
+        text = ROLE.sub(lambda role: wordings[page].get(f":{role[1]}:`{role[2]}`", role[2]), text)
+        text = EQUATION_LABEL.sub(lambda label: f"\\tag{{{numbers[label[1]]}}}\n$$", text)
+        return without_directives(TARGET.sub("", text))
+
+    source = jupytext.read(app.env.doc2path(page), fmt="md:myst")
+    cells = [prose(PREFACE.format(title=app.config.html_title))]
+    for cell in source.cells:
+        cells += plain(cell.source) if cell.cell_type == "markdown" else [cell]
         tags, figure = cell.metadata.get("tags", []), cell.metadata.get("mystnb", {}).get("figure")
         if {"hide-input", "remove-input", "hide-cell"} & set(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
-        if "hide-cell" in tags:
-            cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True
         if figure and "caption" in figure:
             number = f"**Fig. {numbers[figure['name']]}** " if "name" in figure else ""
-            cells.append(nbformat.v4.new_markdown_cell(number + figure["caption"]))
-    for index, cell in enumerate(cells):
-        cell.id = f"cell-{index}"
-        if cell.cell_type == "markdown":
-            cell.source = plain(cell.source, wordings[page], numbers)
-    metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
-    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+            cells += plain(number + figure["caption"])
+    metadata = {"kernelspec": source.metadata.kernelspec, "language_info": {"name": "python"}}
+    return nbformat.v4.new_notebook(
+        cells=[cell for cell in cells if cell.source], metadata=metadata
+    )
 
 
 def is_notebook(app: Sphinx, page: str) -> bool:
@@ -108,9 +129,7 @@ def add_to_menu(
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     for page in () if error or app.builder.name != "html" else app.env.found_docs:
         if is_notebook(app, page):
-            executed = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
-            notebook = portable(nbformat.read(executed, as_version=4), app, page)
-            nbformat.write(notebook, Path(app.outdir) / "_sources" / f"{page}.ipynb")
+            nbformat.write(portable(app, page), Path(app.outdir) / "_sources" / f"{page}.ipynb")
 
 
 def setup(app: Sphinx) -> None:

@@ -45,9 +45,10 @@ def test_the_notebook_to_download_is_plain_markdown_with_the_pages_numbers(built
     assert "once: Fig. 1, (1) and Author [2002]." in text
     assert "**Fig. 1** Each line has its own slope" in text
     assert "\\tag{1}\n$$" in text
-    assert "<details><summary>Two.</summary>\n\n**Right.** Put $x = 0$ in (1), twice." in text
-    [solution] = [cell for cell in notebook.cells if "Twice the answer" in cell.source]
-    assert solution.metadata.jupyter == {"source_hidden": True, "outputs_hidden": True}
+    collapsed = "\n".join(cell.source for cell in notebook.cells if "jupyter" in cell.metadata)
+    assert "(B) Two." in text and "(B) Two." not in collapsed
+    for hidden in "(B) **Right.** Put $x = 0$ in (1), twice.", "Multiply it", "Twice the answer":
+        assert hidden in collapsed
 
 
 def test_no_button_points_to_an_unknown_repository(page):
@@ -93,6 +94,9 @@ def test_faults_fail_the_build_and_the_next_one_too(rebuildable):
     book.replace("book/sample.md", "{eq}`eq-wide`", "{eq}`eq-absent`")
     book.replace("book/sample.md", "import toy\n", "import toy, sys\nsys.stderr.write('stray')\n")
     book.replace("book/sample.md", "**Right.**", "**Yes.**")
+    header = book.read("book/sample.md").partition("# A sample")[0]
+    cell = "```{code-cell} ipython3\nassert 6 == 7, '6 is not 7'\n```\n"
+    book.write("book/index.md", f"{header}# Welcome\n\n{cell}")
     for _ in range(2):
         result = book.build()
         assert result.returncode != 0
@@ -100,10 +104,4 @@ def test_faults_fail_the_build_and_the_next_one_too(rebuildable):
         assert "equation not found: eq-absent" in result.stdout
         assert "stderr was found" in result.stdout
         assert "exactly one of those must be **Right.**" in result.stdout
-
-
-def test_a_failed_assert_fails_the_build(rebuildable):
-    rebuildable.replace("book/sample.md", "import toy\n", "import toy\nassert toy.ANSWER == 41\n")
-    result = rebuildable.build()
-    assert result.returncode != 0
-    assert "AssertionError" in result.stdout
+        assert "AssertionError: 6 is not 7" in result.stdout

@@ -104,6 +104,8 @@ def test_a_slider_redraws_its_figure_and_a_quiz_answers(lab, tab):
     expect(picture).not_to_have_attribute("src", before, timeout=30_000)
     assert picture.evaluate("async image => { await image.decode(); return image.width; }") > 400
 
-    expect(page.get_by_text("Right.", exact=True)).to_be_hidden()
+    verdict = page.locator("strong", has_text="Right.")
+    expect(verdict).to_be_hidden()
     page.locator("summary", has_text="Two.").click()
-    expect(page.get_by_text("Right.", exact=True)).to_be_visible()
+    expect(verdict).to_be_visible()
+    expect(page.locator(".jp-InputPlaceholder", has_text="Twice the answer")).to_be_visible()

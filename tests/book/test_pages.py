@@ -34,6 +34,11 @@ UNFOLD = """() => {
     for (const e of document.querySelectorAll('.toggle')) e.classList.remove('toggle-hidden');
 }"""
 
+# Over half of a chapter's elements are the glyphs of formulae, which only slow axe-core down.
+HOLLOW_MATHS = """() => [...document.querySelectorAll('mjx-math, mjx-assistive-mml')]
+    .map(e => [e, e.offsetWidth])
+    .forEach(([e, width]) => { e.style.width = `${width}px`; e.replaceChildren(); })"""
+
 
 def faults(tab):
     """Unfold the page, and return what is wrong with it by kind."""
@@ -51,8 +56,9 @@ def faults(tab):
 
 def barriers(page, **options):
     """Return axe-core's serious findings. The labs in frames have tests of their own."""
-    options |= {"iframes": False, "resultTypes": ["violations"]}
-    report = Axe().run(page, {"exclude": ["mjx-math", "mjx-assistive-mml"]}, options).response
+    options |= {"iframes": False, "preload": False, "resultTypes": ["violations"]}
+    page.evaluate(HOLLOW_MATHS)
+    report = Axe().run(page, options=options).response
     return {
         finding["id"]: [node["html"][:120] for node in finding["nodes"][:5]]
         for finding in report["violations"]
@@ -76,8 +82,8 @@ def test_a_page_is_whole_light_and_accessible_on_a_phone(tab, built_book, name):
     with tab.serving(built_book.html) as origin:
         tab.visit(f"{origin}/{name}")
         assert faults(tab) == {}
+        assert (built_book.html / name).stat().st_size < weight(built_book, urls) <= HEAVIEST
         assert barriers(tab.page) == {}
-    assert (built_book.html / name).stat().st_size < weight(built_book, urls) <= HEAVIEST
 
 
 @pytest.mark.parametrize("name", PAGES)

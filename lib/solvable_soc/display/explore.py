@@ -43,7 +43,7 @@ def zhang() -> Explorer:
     def draw(leak: float, side: int) -> Figure:
         run = soc.zhang(alpha=(1 - leak) / 4, side=side, avalanches=8000, rng=1, warn=False)
         fig, (left, right) = panels(1, 2, height=3.2)
-        left.hist(run.energies.ravel(), 40, (0, 1), density=True, color=SERIES[0])
+        left.hist(run.energies.ravel(), 40, range=(0, 1), density=True, color=SERIES[0])
         left.set(xlabel="energy $z$", ylabel="$P(z)$", title=f"mean energy {run.mean_z.value:.2f}")
         points(right, soc.log_histogram(run.sizes, per_decade=4))
         right.set(**_sizes(1e4, 1e-8), title=f"mean size {run.mean_size.value:,.0f}")
@@ -64,7 +64,9 @@ def model() -> Explorer:
         above.set(yscale="log", ylim=(0.7, 1e5), xlabel="avalanche number", ylabel="size $s$")
         above.set_title(f"leak {run.model.leak:.0%}, mean size {run.mean_size.value:,.0f}")
         bands(below, alpha)
-        below.hist(run.energies, 100, (0, 1), histtype="stepfilled", log=True, color=SERIES[0])
+        below.hist(
+            run.energies, 100, range=(0, 1), histtype="stepfilled", log=True, color=SERIES[0]
+        )
         below.set(xlim=(0, 1), ylim=(1, 1e5), xlabel="energy $z$", ylabel="sites")
         return fig
 
@@ -159,7 +161,7 @@ def branching() -> Explorer:
 
 def exponents() -> Explorer:
     """Move the window of a fit over one simulated sample, with and without a cutoff in the law."""
-    sizes = soc.simulate(soc.Model(0.18, 5), 5e5, avalanches=200_000, rng=1).size_counts
+    sizes = soc.simulate(soc.Model(0.18, 5), 3e5, avalanches=300_000, rng=1).size_counts
 
     def draw(start: int, factor: int) -> Figure:
         window = start, start * factor
