@@ -42,7 +42,7 @@ button("Next step", () => {
 
 const classPlot = new Plot(
   "classes",
-  "*P*(*z*) and its classes *Q*_{k}",
+  `*P*(*z*) and its classes *Q*_{k}, at a drive of ${data.drive}`,
   "The distribution of energy on a logarithmic scale, with one hump for each number of charges " +
     "and arrows for its delta peaks.",
   { stable: "square stable", critical: "square critical" },
@@ -120,7 +120,7 @@ function drawClasses(solution) {
   const tip = peaks(plot, solution.peaks, 0.27);
   const driven = solution.peaks.find(([z]) => z === 1 - a);
   if (driven && !solution.commensurate) {
-    plot.text(`*Q*_{${solution.m + 1}}`, edges[1], Math.min(tip(driven[1]) - 28, plot.y(12)));
+    plot.text(`*Q*_{${solution.m + 1}}`, edges[1], tip(driven[1]) - 28, 0.5, colours.ink);
   }
 }
 
@@ -177,7 +177,7 @@ function draw() {
   drawResiduals(solution);
   hint(advice(solution));
   report({
-    "Leak, drive": `${percent(1 - 4 * alpha.value)}, ${data.drive}`,
+    Leak: percent(1 - 4 * alpha.value),
     "Mean size ÷ drive": rounded(solution.sizePerDrive),
     "Critical sites": solution.pCritical.toFixed(4),
     "Mean toppling energy": solution.zActive.toFixed(4),

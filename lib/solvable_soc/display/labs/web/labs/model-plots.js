@@ -55,7 +55,7 @@ function drawSites({ model, sample, recent }) {
 
   const radius = z.length <= FEW ? Math.min(4, (0.48 * (plot.bottom - plot.top)) / z.length) : 1.6;
   if (z.length > 2000) drawCloud(sample, rules.critical);
-  else drawEachSite(z, rules.critical, radius);
+  else drawEachSite(z, rules, radius);
 
   // A frame holds many generations, so the sites that were active in it leave a trace.
   if (!moves && z.length > FEW) {
@@ -86,15 +86,15 @@ function drawSites({ model, sample, recent }) {
 
 /**
  * @param {Float64Array} z
- * @param {number} threshold the least energy of a critical site
+ * @param {import("../models/leaky.js").Rules} rules
  * @param {number} radius
  */
-function drawEachSite(z, threshold, radius) {
-  for (const critical of [false, true]) {
-    const colour = critical ? colours.critical : colours.stable;
-    /** @type {Point[]} */
-    const points = Array.from(z, (energy, site) => [Math.min(energy, ENERGY.to), site]);
-    const chosen = points.filter(([energy]) => energy >= threshold === critical);
+function drawEachSite(z, rules, radius) {
+  /** @type {Point[]} */
+  const points = Array.from(z, (energy, site) => [Math.min(energy, ENERGY.to), site]);
+  const edges = [0, rules.critical, rules.active, Infinity];
+  for (const [band, colour] of [colours.stable, colours.critical, colours.active].entries()) {
+    const chosen = points.filter(([energy]) => energy >= edges[band] && energy < edges[band + 1]);
     /** @type {Point[][]} */
     const bars = z.length <= FEW ? chosen.map((end) => [[0, end[1]], end]) : [];
     sitesPlot.lines(bars, { colour, opacity: 0.3, width: radius });

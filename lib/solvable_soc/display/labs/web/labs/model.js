@@ -76,9 +76,9 @@ function advance(seconds) {
   const deadline = performance.now() + TIME_SLICE;
   model.moves = null;
   story = "";
-  for (let steps = 1; model.sites.drawn < goal; steps++) {
-    experiment.step();
-    if (steps % 64 === 0 && performance.now() > deadline) break;
+  while (model.sites.drawn < goal && performance.now() < deadline) {
+    const stretch = Math.min(goal, model.sites.drawn + 4000); // reading the clock takes time too
+    while (model.sites.drawn < stretch) experiment.step();
   }
   experiment.census();
 }
@@ -148,17 +148,19 @@ function advice() {
   // The theory is for N = ∞, and the tail leaves it once the mean size passes about N^(1/3).
   if (meanSize > 1.5 * Math.cbrt(sites.value)) {
     const cure = rules.drive === 1 ? "Lower *α*" : "Lower the drive";
+    const more = data.compact || sites.value === data.siteCounts.at(-1) ? "" : ", or add sites";
     return (
       `These avalanches are too large for ${whole(sites.value)} sites, so the tail bulges away ` +
-      `from the infinite system's curve. ${cure}${data.compact ? "" : ", or add sites"}.`
+      `from the infinite system's curve. ${cure}${more}.`
     );
   }
   if (rules.drive <= 2) {
     return "With so little drive the power law ends early. Raise the drive to bring it back.";
   }
   return (
-    `Each toppling loses ${percent(1 - rules.n * rules.alpha)} of its energy, yet the sizes ` +
-    "follow a power law, and nothing is fitted. Turn the drive down and watch it go."
+    `Each toppling loses ${percent(1 - rules.n * rules.alpha)} of its energy, yet avalanches ` +
+    "follow a power law. Turn the drive down and watch it shrink. (The last points stray " +
+    "because *N* is finite.)"
   );
 }
 

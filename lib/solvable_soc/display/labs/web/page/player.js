@@ -5,7 +5,7 @@ import { button } from "./controls.js";
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** How many milliseconds of a frame may go to simulating. */
-export const TIME_SLICE = 10;
+export const TIME_SLICE = 8;
 
 export class Player {
   playing = false;
