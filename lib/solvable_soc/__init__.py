@@ -13,7 +13,8 @@ from solvable_soc.simulation.driver import simulate
 from solvable_soc.simulation.measurement import Ledger
 from solvable_soc.simulation.run import Run, Summary
 from solvable_soc.simulation.system import site_stream
-from solvable_soc.storage.book import stored_run
+from solvable_soc.simulation.traces import Trace, trace
+from solvable_soc.storage.book import stored_run, stored_trace
 from solvable_soc.storage.files import load, save
 from solvable_soc.sweeps import sweep
 from solvable_soc.theory.branching import (
@@ -24,9 +25,11 @@ from solvable_soc.theory.branching import (
 )
 from solvable_soc.theory.closed_forms import ClosedForm, closed_form, forest_fire_density
 from solvable_soc.theory.distribution import Distribution
-from solvable_soc.theory.fixed_point import ConvergenceError, GridWarning, solve
+from solvable_soc.theory.fixed_point import GridWarning, solve
 from solvable_soc.theory.iteration import Iteration, iterate
+from solvable_soc.theory.mixing import ConvergenceError
 from solvable_soc.theory.solution import Solution
+from solvable_soc.theory.stability import Mode
 
 __all__ = [
     "BranchingProcess",
@@ -39,6 +42,7 @@ __all__ = [
     "Histogram",
     "Iteration",
     "Ledger",
+    "Mode",
     "Model",
     "PowerLawFit",
     "Run",
@@ -46,6 +50,7 @@ __all__ = [
     "Solution",
     "Summary",
     "TopplingRun",
+    "Trace",
     "__version__",
     "block_mean",
     "branching_process",
@@ -64,6 +69,8 @@ __all__ = [
     "size_distribution",
     "solve",
     "stored_run",
+    "stored_trace",
     "sweep",
+    "trace",
     "zhang",
 ]

@@ -70,21 +70,10 @@ def simulate(
     >>> run.sizes.shape, run.energies.shape
     ((10000,), (10000,))
     """
-    given = None if start is None else _starting_energies(start)
-    if sites is None:
-        if given is None:
-            raise TypeError("simulate needs the number of sites, such as sites=10**6, or a start")
-        sites = given.size
-    request = Request.checked(model, sites, avalanches, warmup, bins)
-    if given is not None:
-        if given.size != request.sites:
-            raise ValueError(
-                f"start has {given.size:,} sites, not {request.sites:,}; leave `sites` out"
-            )
-        _checks.fits_in_memory(request.memory + 9 * given.size, "lower `avalanches`")
+    request, origin = checked_request(model, sites, avalanches, warmup, bins, start)
     compile_kernel()
     with _running.catching_interrupts() as interrupt:
-        run = perform(request, rng, start if isinstance(start, Run) else given, progress, interrupt)
+        run = perform(request, rng, origin, progress, interrupt)
     for caution in run.cautions if warn else ():
         warnings.warn(caution, RunWarning, stacklevel=2)
     return run
@@ -120,6 +109,27 @@ class Request:
         return 17 * self.sites + 16 * self.avalanches
 
 
+def checked_request(
+    model: Any, sites: Any, avalanches: Any, warmup: Any, bins: Any, start: Run | ArrayLike | None
+) -> tuple[Request, Run | NDArray[np.float64] | None]:
+    """Return a request that may take its number of sites from `start`, and that start."""
+    given = None if start is None else _starting_energies(start)
+    if sites is None:
+        if given is None:
+            raise TypeError(
+                "a simulation needs the number of sites, such as sites=10**6, or a start"
+            )
+        sites = given.size
+    request = Request.checked(model, sites, avalanches, warmup, bins)
+    if given is not None:
+        if given.size != request.sites:
+            raise ValueError(
+                f"start has {given.size:,} sites, not {request.sites:,}; leave `sites` out"
+            )
+        _checks.fits_in_memory(request.memory + 9 * given.size, "lower `avalanches`")
+    return request, start if isinstance(start, Run) else given
+
+
 def compile_kernel() -> None:
     """Compile the kernel, or load it from its cache, while Ctrl-C can still abort that."""
     System(Model(alpha=0.2, drive=1), np.zeros(1)).advance(0, np.zeros(kernel.FIRST_BIN))
@@ -134,18 +144,30 @@ def perform(
 ) -> Run:
     """Carry out a request, or as much of it as comes before `interrupt` is set."""
     generator = _checks.generator(rng)
-    seed = _seed_of(generator) if start is None else None
+    seed = seed_of(generator) if start is None else None
+    system, age = prepare(request, start, generator, rng is None), 0.0
+    if isinstance(start, Run) and start.model == request.model:
+        age = start.age + start.topplings / start.sites
+    warmup, age = _warm_up(system, request.warmup, age, progress, interrupt)
+    return _measure(system, request, warmup, age, seed, progress, interrupt)
+
+
+def prepare(
+    request: Request,
+    start: Run | NDArray[np.float64] | None,
+    generator: np.random.Generator,
+    keep_stream: bool,
+) -> System:
+    """Return the system as it starts. A continued run may keep its own stream of sites."""
     if isinstance(start, Run):
         system = System(request.model, start.energies.copy())
         system.resume(start._bookmark, start.model)
-        age = start.age + start.topplings / start.sites if start.model == request.model else 0.0
     else:
         z = generator.random(request.sites) if start is None else np.abs(start)
-        system, age = System(request.model, z), 0.0
-    if rng is not None or not isinstance(start, Run):
+        system = System(request.model, z)
+    if not (keep_stream and isinstance(start, Run)):
         system.seed(generator)
-    warmup, age = _warm_up(system, request.warmup, age, progress, interrupt)
-    return _measure(system, request, warmup, age, seed, progress, interrupt)
+    return system
 
 
 def warmup_age(model: Model) -> float:
@@ -169,7 +191,7 @@ def _check_model(model: Model) -> None:
         )
 
 
-def _seed_of(generator: np.random.Generator) -> int | np.random.SeedSequence | None:
+def seed_of(generator: np.random.Generator) -> int | np.random.SeedSequence | None:
     """Return the seed that would make `generator` as it now stands, if there is one."""
     bits = generator.bit_generator
     seed = bits.seed_seq

@@ -80,11 +80,12 @@ class System:
         sizes: NDArray[np.int64] = _NOWHERE,
         durations: NDArray[np.int64] = _NOWHERE,
         census: bool = True,
+        budget: int | None = None,
     ) -> int:
         """Work for a moment towards avalanche number `stop`; return how many are finished."""
         kernel.advance(
             self.z, self.queue, self.cursor, self.rules, self.census * census, tally,
-            sizes, durations, stop, _running.SLICE,
+            sizes, durations, stop, budget or _running.SLICE,
         )  # fmt: skip
         return self.finished
 

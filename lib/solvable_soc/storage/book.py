@@ -1,10 +1,12 @@
 """The long runs that the book's chapters show. They are installed with the library."""
 
 from pathlib import Path
+from typing import Any
 
 from solvable_soc import _checks
 from solvable_soc.model import Model
 from solvable_soc.simulation.run import Summary
+from solvable_soc.simulation.traces import Trace
 from solvable_soc.storage.files import load
 
 _PACKAGE = Path(__file__).parents[1]
@@ -26,14 +28,19 @@ def stored_run(model: Model, sites: float) -> Summary:
     >>> stored_run(Model(alpha=0.22, drive=80), sites=1e6).avalanches
     5000000
     """
+    return _stored("runs", model, sites)
+
+
+def stored_trace(model: Model, sites: float) -> Trace:
+    """Return one of the long traces that the book shows. See `stored_run`."""
+    return _stored("traces", model, sites)
+
+
+def _stored(kind: str, model: Model, sites: float) -> Any:
     _checks.instance("model", model, Model, "Model(alpha=0.22, drive=80)")
-    folder = _INSTALLED if _INSTALLED.is_dir() else _CHECKOUT
+    folder = (_INSTALLED if _INSTALLED.is_dir() else _CHECKOUT) / kind
     path = folder / file_name(model, _checks.whole("sites", sites, 1, 10**18))
     if not path.exists():
         known = "".join(f"\n  {other.stem}" for other in sorted(folder.glob("*.soc")))
-        raise ValueError(
-            f"the book stores no run {path.stem}. Make it with simulate, or choose from:{known}"
-        )
-    run = load(path)
-    assert isinstance(run, Summary)
-    return run
+        raise ValueError(f"{path.stem} is not among the book's stored {kind}, which are:{known}")
+    return load(path)

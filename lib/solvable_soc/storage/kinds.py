@@ -21,6 +21,7 @@ from solvable_soc.simulation import kernel
 from solvable_soc.simulation.measurement import Ledger, Measurement
 from solvable_soc.simulation.run import Run, Summary
 from solvable_soc.simulation.system import Bookmark
+from solvable_soc.simulation.traces import Trace
 from solvable_soc.theory.balance import Classes
 from solvable_soc.theory.grid import Grid
 from solvable_soc.theory.solution import Solution
@@ -185,6 +186,16 @@ def _unpack_run(record: Record) -> Run:
     )
 
 
+def _pack_trace(trace: Trace) -> Record:
+    return vars(trace) | {"model": _pack_model(trace.model), "seed": pack_seed(trace.seed)}
+
+
+def _unpack_trace(record: Record) -> Trace:
+    arrays = (record[name] for name in ("time", "mean_z", "z_act", "largest"))
+    seed = unpack_seed(record["seed"])
+    return Trace(_unpack_model(record["model"]), record["sites"], seed, record["version"], *arrays)
+
+
 def _pack_solution(solution: Solution) -> Record:
     # Everything else follows from C(z), which has probability active[i] at z = 1 + i * spacing.
     return {
@@ -236,6 +247,7 @@ def _unpack_background(kind: type[BackgroundRun], record: Record) -> BackgroundR
 KINDS = {
     "Run": Kind(Run, _pack_run, _unpack_run),
     "Summary": Kind(Summary, _pack_summary, _unpack_summary),
+    "Trace": Kind(Trace, _pack_trace, _unpack_trace),
     "Solution": Kind(Solution, _pack_solution, _unpack_solution),
     "ForestRun": Kind(ForestRun, _pack_background, partial(_unpack_background, ForestRun)),
     "TopplingRun": Kind(TopplingRun, _pack_background, partial(_unpack_background, TopplingRun)),

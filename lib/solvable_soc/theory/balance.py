@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize
 
 from solvable_soc.model import Model
@@ -81,6 +80,18 @@ def normalizing_rate(model: Model, a: float, b: float) -> float:
     return math.exp(optimize.brentq(excess, low, high, xtol=1e-15, maxiter=300))
 
 
+def activate(grid: Grid, targets: Array, driven: float, parents: Array) -> Array:
+    """Return the sites that `parents` activate, given the transforms of classes m - 1 and m."""
+    alpha = grid.model.alpha
+    charged_m, charged_more = grid.restore(targets * grid.transform(parents))
+    above, reach = slice(grid.cut, None), slice(grid.cut + grid.x.size)
+    return (
+        grid.deposit(alpha * (grid.w[above] - grid.f), charged_m[above])
+        + grid.deposit(alpha * (grid.w[reach] + 1 - grid.f), charged_more[reach])
+        + grid.deposit(alpha * grid.x, driven * parents)
+    )
+
+
 class Classes:
     """The classes Q_k that the active sites `active`, masses on ``grid.x``, build up.
 
@@ -112,20 +123,12 @@ class Classes:
         return self.penultimate if k == m - 1 else self.weights.power(k + 1) * self.sum_of(k)
 
     @cached_property
-    def _targets(self) -> tuple[NDArray[np.complex128], ...]:
-        return self.grid.transform(self.penultimate), self.grid.transform(self.last)
+    def _targets(self) -> Array:
+        return np.array([self.grid.transform(self.penultimate), self.grid.transform(self.last)])
 
     def offspring(self, parents: Array) -> Array:
         """Return the active sites that the topplings of `parents` create."""
-        grid, alpha = self.grid, self.grid.model.alpha
-        spectrum = grid.transform(parents)
-        charged_m, charged_more = (grid.restore(t * spectrum) for t in self._targets)
-        above, reach = slice(grid.cut, None), slice(grid.cut + grid.x.size)
-        return (
-            grid.deposit(alpha * (grid.w[above] - grid.f), charged_m[above])
-            + grid.deposit(alpha * (grid.w[reach] + 1 - grid.f), charged_more[reach])
-            + grid.deposit(alpha * grid.x, self.weights.driven * parents)
-        )
+        return activate(self.grid, self._targets, self.weights.driven, parents)
 
     @property
     def seed_atom(self) -> float:

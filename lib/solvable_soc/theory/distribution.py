@@ -45,6 +45,19 @@ class Distribution:
         weight = self._cdf(np.clip(points.ravel(), -1, 3) + _MARGIN).reshape(points.shape)
         return weight if weight.ndim else float(weight)
 
+    def quantile(self, share: ArrayLike) -> Any:
+        """Return the least energy at or below which lies the given `share` of the weight.
+
+        Uniform random shares give random energies. They are exact at a δ-peak, and otherwise
+        rounded up by at most :math:`4 \\times 10^{-6}`.
+        """
+        shares = np.asarray(share, dtype=float)
+        if not ((shares >= 0) & (shares <= 1)).all():
+            raise ValueError("share must lie between 0 and 1")
+        z = np.union1d(np.linspace(*self.support, 2**18, endpoint=False), list(self.atoms))
+        below = np.maximum.accumulate(self.cdf(z))
+        return z[np.minimum(np.searchsorted(below, shares * self.total), z.size - 1)]
+
     def histogram(self, bins: int | ArrayLike = 125, *, atoms: bool = True) -> Histogram:
         """Return the integral over each bin, in the form that a run gives its histogram.
 

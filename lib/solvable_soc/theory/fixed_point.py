@@ -13,19 +13,14 @@ import numpy as np
 from solvable_soc import _checks
 from solvable_soc.model import Model
 from solvable_soc.theory.balance import Classes
-from solvable_soc.theory.grid import Array, Grid
+from solvable_soc.theory.grid import Grid
+from solvable_soc.theory.mixing import ConvergenceError, failure, settle
 from solvable_soc.theory.solution import Solution
 
 COARSEST, TRUSTED, FINE, FINEST = 2**8, 2**14, 2**18, 2**20  # nodes per unit of energy
 GRID_GOAL, GRID_WARNING = 1e-5, 1e-3
-RESIDUAL_GOAL = 1e-9
-MEMORY = 20  # steps that Anderson mixing blends
 ATTEMPTS = (1, 1), (0.5, 1), (0.5, 2), (0.2, 1.5), (0.2, 0.5)  # pace, and stretch of the guess
 EASY_F = 0.16  # from this f up, the search converges from a crude guess
-
-
-class ConvergenceError(RuntimeError):
-    """`solve` found no fixed point, and returns nothing rather than a wrong answer."""
 
 
 class GridWarning(UserWarning):
@@ -66,7 +61,7 @@ def solve(model: Model, *, grid: int | None = None) -> Solution:
     densities = [finest >> 2 * k for k in range(8) if finest >> 2 * k >= 2 * classes.grid.density]
     solution = Solution(model, np.empty(0), np.inf, classes)
     for density in reversed(densities):
-        classes, residuals = _settle(Grid(model, density), classes.grid.x, classes.active)
+        classes, residuals = settle(Grid(model, density), classes.grid.x, classes.active)
         finer = Solution(model, residuals, np.inf, classes)
         error = max(
             abs(getattr(solution, name) / getattr(finer, name) - 1)
@@ -96,10 +91,10 @@ def _approach(model: Model, finest: int) -> Classes:
         easier = model if f == target else dataclasses.replace(model, alpha=1 / (model.m + f))
         for pace, stretch in ATTEMPTS if density < 8 * COARSEST else ATTEMPTS[:1]:
             with suppress(ConvergenceError):
-                classes = _settle(Grid(easier, density), stretch * x, masses, pace)[0]
+                classes = settle(Grid(easier, density), stretch * x, masses, pace)[0]
                 break
         else:
-            raise ConvergenceError(_failure(model))
+            raise failure(model)
         if f == target:
             return classes
         if f * density < 0.25:  # the grid would see no further change
@@ -108,39 +103,3 @@ def _approach(model: Model, finest: int) -> Classes:
             f, shrink = max(target, f / 2), max(target / f, 0.5)
         x = classes.grid.x  # small excess energies shrink with f, and large ones stay
         x, masses = x * (1 - (1 - shrink) / (1 + 20 * x)), classes.active
-
-
-def _settle(grid: Grid, x: Array, masses: Array, pace: float = 1) -> tuple[Classes, Array]:
-    """Iterate from `masses` at `x` with Anderson mixing; return the fixed point and residuals.
-
-    Each new C(z) is the blend of the latest images whose changes most nearly cancel. Changes are
-    compared as distribution functions, which are tame even where C(z) is singular.
-    """
-    active = grid.deposit(x, masses)
-    probes = np.unique(np.geomspace(1, active.size, 400).astype(int)) - 1
-    weight = np.sqrt(np.diff(probes, prepend=-1))
-    images, changes = np.zeros((MEMORY, active.size)), np.zeros((MEMORY, probes.size))
-    # Energy relaxes at the rate of the leak, so there a small residual hides a larger error.
-    goal = max(RESIDUAL_GOAL * min(1, 1e3 * grid.model.leak), 1e-12)
-    residuals = []
-    for step in range(min(200, max(50, 2**24 // grid.length))):
-        classes, row = Classes(grid, active), step % MEMORY
-        image = classes.offspring(active)
-        image[0] += classes.weights.seeds
-        change = image / image.sum() - active
-        residuals.append(np.abs(change).sum())
-        if residuals[-1] < goal:
-            return classes, np.array(residuals)
-        images[row], changes[row] = active + pace * change, weight * change.cumsum()[probes]
-        blend = np.linalg.lstsq((changes[row] - changes[: step + 1]).T, changes[row], 1e-12)[0]
-        blend[row] += 1 - blend.sum()
-        active = np.maximum(np.einsum("i,ij", blend, images[: step + 1]), 0)
-        active /= active.sum()
-    raise ConvergenceError(_failure(grid.model))
-
-
-def _failure(model: Model) -> str:
-    return (
-        f"no fixed point was found for {model}. This happens when the grid cannot resolve the "
-        f"gap between {model.m}·alpha and 1: move alpha further below 1/{model.m}, or raise `grid`"
-    )

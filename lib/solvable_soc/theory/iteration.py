@@ -10,8 +10,9 @@ from solvable_soc import _checks
 from solvable_soc._report import Report, Row
 from solvable_soc.model import Model
 from solvable_soc.theory.balance import Classes
-from solvable_soc.theory.fixed_point import FINEST, RESIDUAL_GOAL
+from solvable_soc.theory.fixed_point import FINEST
 from solvable_soc.theory.grid import Array, Grid
+from solvable_soc.theory.mixing import RESIDUAL_GOAL
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,6 +12,7 @@ from solvable_soc import _checks
 from solvable_soc._report import Report, Row
 from solvable_soc.estimates import Histogram
 from solvable_soc.model import Model
+from solvable_soc.theory import stability
 from solvable_soc.theory.balance import Classes
 from solvable_soc.theory.distribution import Distribution
 from solvable_soc.theory.grid import Array
@@ -95,6 +96,24 @@ class Solution(Report):
         """The mean energy of a site."""
         return self.p_st * self.z_st + self.p_c * self.z_c
 
+    @cached_property
+    def slowest_mode(self) -> stability.Mode:
+        r"""The small disturbance that grows fastest, or else the one that dies most slowly.
+
+        It needs :math:`2 \le n \le 16` and :math:`\alpha \ge 1/128`.
+        """
+        return stability.slowest_mode(self._classes)
+
+    @property
+    def unstable(self) -> bool | None:
+        """Whether the infinite system would leave this state; None if that is out of reach.
+
+        An unstable solution solves the stationary equations, but no simulation will match it.
+        """
+        if self.g > 0.99 * self.p_c:  # all but a forest fire, whose one variable cannot oscillate
+            return False
+        return self.slowest_mode.growth_rate > 0 if stability.within_reach(self._classes) else None
+
     def cdf(self, z: ArrayLike) -> Any:
         """Return the share of sites with energy up to and including `z`, a number or an array."""
         return self.P.cdf(z)
@@ -174,7 +193,10 @@ class Solution(Report):
         return np.where(z >= 1, 1.0, np.minimum(weight / self.model.n, 1))
 
     def _summary(self) -> tuple[str, list[Row]]:
-        return f"Solution of {self.model} for infinitely many sites", [
+        title = f"Solution of {self.model} for infinitely many sites"
+        if self.unstable:
+            title += ". UNSTABLE: the model does not stay in this state (see .slowest_mode)"
+        return title, [
             ("mean_size", self.mean_size, "mean avalanche size"),
             ("size_per_drive", self.size_per_drive, "the same, divided by the drive"),
             ("p_c", self.p_c, "density of critical sites"),
