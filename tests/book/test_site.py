@@ -11,7 +11,12 @@ from bs4 import BeautifulSoup
 
 @pytest.fixture(scope="module")
 def pages(built_book):
-    paths = [path for path in built_book.html.rglob("*.html") if "_static" not in path.parts]
+    """Every page, but not those that an earlier build left behind when their source was deleted."""
+    html, root = built_book.html, built_book.root
+    paths = [*html.glob("*.html"), *html.glob("_modules/**/*.html")]
+    for path in html.glob("book/**/*.html"):
+        if (root / path.relative_to(html)).with_suffix(".md").exists():
+            paths.append(path)
     return {path.resolve(): BeautifulSoup(path.read_bytes(), "html.parser") for path in paths}
 
 

@@ -1,7 +1,6 @@
 """An explorer for each chapter. Every move of a slider runs the library afresh.
 
-The systems are small and the grids coarse, so that the answer comes at once. To change that, copy
-a function into a cell and edit it.
+The systems are small and the grids coarse, so that the answer comes at once.
 """
 
 import math
