@@ -104,4 +104,4 @@ def test_faults_fail_the_build_and_the_next_one_too(rebuildable):
         assert "equation not found: eq-absent" in result.stdout
         assert "stderr was found" in result.stdout
         assert "exactly one of those must be **Right.**" in result.stdout
-        assert "AssertionError: 6 is not 7" in result.stdout
+        assert "Executing notebook failed" in result.stdout and "6 is not 7" in result.stdout
