@@ -160,7 +160,7 @@ def _charge(
     queue[uint64(tail & (queue.size - 1))] = site  # always written, kept only if activated
     if maxima is not None and new < top:
         _rank(maxima, site, new)
-    return tail + ((old < top) & (new >= top))
+    return tail + int(new >= top) - int(old >= top)
 
 
 @njit(cache=True, nogil=True)
@@ -183,6 +183,9 @@ def topple(
                 if maxima is not None:
                     _rank(maxima, parent, empty)
                 if side:
+                    # The rows that its children would charge. Off the edge, a prefetch is harmless.
+                    _prefetch(z, uint64(parent + 2 * side))
+                    _prefetch(z, uint64(parent - 2 * side))
                     for site in _lattice(parent, side, False):
                         tail = _charge(z, maxima, site, alpha * energy, top, queue, tail)
                 else:

@@ -6,6 +6,8 @@ Three ideas make it fast:
 * Knowing the sites to come, we ask the memory for them before they are needed.
 * Whether a site is stable or becomes active is a coin toss, so the loops never branch on it.
 
+The book's appendix on speed takes these one at a time, and measures each.
+
 A site that the drive lifted, and that nothing has touched since, is stored with a minus sign.
 Its energy alone would not identify it: at alpha = 1/5 four charges also give 1 - alpha.
 
@@ -24,7 +26,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 BLOCK = 2048  # sites drawn at a time: 8 kB, which stays in the fastest cache
-AHEAD = 64  # how many sites ahead to prefetch
+AHEAD = 256  # how many sites ahead to prefetch: enough work to fill a wait for the main memory
 
 # All that the loop must remember in order to stop anywhere, even within an avalanche.
 CURSOR = np.dtype(
@@ -73,8 +75,10 @@ def draw(out: NDArray[np.uint32], key: np.uint64, first: np.uint64, sites: int) 
     No draw waits for the one before, so the processor makes several at once.
     """
     size, low = uint64(np.uint32(sites)), uint64(0xFFFFFFFF)
+    step = uint64(0x9E3779B97F4A7C15)
+    counter = key + first * step
     for i in range(out.size):
-        bits = key + (first + uint64(i)) * uint64(0x9E3779B97F4A7C15)
+        bits, counter = counter, counter + step
         bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
         bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
         bits ^= bits >> uint64(31)
@@ -91,7 +95,7 @@ def site_stream(key: int, sites: int) -> Iterator[int]:
         first += BLOCK
 
 
-@njit(inline="always")
+@njit(forceinline=True)
 def _drive(
     z: Any, stream: Any, used: int, count: int, alpha: float, critical: float, tally: Any
 ) -> None:
@@ -107,7 +111,35 @@ def _drive(
     tally[DRIVEN_IN] = added
 
 
-@njit(inline="always")
+@njit(forceinline=True)
+def _relax(
+    z: Any, queue: Any, at: Any, stream: Any, used: int, n: int, alpha: float, active: float,
+    tally: Any,
+) -> int:  # fmt: skip
+    """Topple until the avalanche ends or the block of sites does; return the new `used`."""
+    head, tail, ring, toppled = at.head, at.tail, queue.size - 1, tally[TOPPLED]
+    while head < tail and used + n <= BLOCK:
+        for _ in range(min(at.generation_end - head, (BLOCK - used) // n)):
+            parent = queue[uint64(head & ring)]
+            toppled += z[parent]
+            charge, z[parent] = alpha * z[parent], 0.0
+            for i in range(n):
+                _prefetch(z, stream[uint64(used + i + AHEAD)])
+                site = stream[uint64(used + i)]
+                old = abs(z[site])
+                z[site] = old + charge
+                queue[uint64(tail & ring)] = site  # always written, kept only if activated
+                tail += int(old + charge >= active) - int(old >= active)
+            used, head = used + n, head + 1
+        if head == at.generation_end:
+            at.duration, at.generation_end = at.duration + 1, tail
+    tally[TOPPLED] = toppled
+    tally[TOPPLINGS] += head - at.head
+    at.head, at.tail = head, tail
+    return used
+
+
+@njit(forceinline=True)
 def _census(z: Any, first: int, count: int, critical: float, margin: float, tally: Any) -> int:
     """Count the next `count` sites of an endless sweep; return where the sweep has got to."""
     bins = tally.size - FIRST_BIN
@@ -154,8 +186,6 @@ def advance(
     """
     alpha, critical, active, drive, n = rules
     at = cursors[0]
-    head, tail, generation_end, undriven = at.head, at.tail, at.generation_end, at.undriven
-    ring = queue.size - 1
     stream = np.empty(BLOCK + AHEAD, np.uint32)
     draw(stream, at.key, at.drawn, z.size)
     used = 0
@@ -166,35 +196,22 @@ def advance(
             used, budget = 0, budget - used
             draw(stream, at.key, at.drawn, z.size)
 
-        if head < tail:  # relax
-            toppled, first = tally[TOPPLED], head
-            while head < tail and used + n <= BLOCK:
-                parent = queue[uint64(head & ring)]
-                toppled += z[parent]
-                charge, z[parent] = alpha * z[parent], 0.0
-                for i in range(used, used + n):
-                    _prefetch(z, stream[uint64(i + AHEAD)])
-                    site = stream[uint64(i)]
-                    old = abs(z[site])
-                    z[site] = old + charge
-                    queue[uint64(tail & ring)] = site  # always written, kept only if activated
-                    tail += (old < active) & (old + charge >= active)
-                used, head = used + n, head + 1
-                if head == generation_end:
-                    at.duration, generation_end = at.duration + 1, tail
-            tally[TOPPLED] = toppled
-            tally[TOPPLINGS] += head - first
-            if head == tail:
+        if at.head < at.tail:  # relax
+            if n == 4:  # the same call, but the compiler can unroll a loop of known length
+                used = _relax(z, queue, at, stream, used, 4, alpha, active, tally)
+            else:
+                used = _relax(z, queue, at, stream, used, n, alpha, active, tally)
+            if at.head == at.tail:
                 if sizes.size:
-                    sizes[at.avalanches], durations[at.avalanches] = tail, at.duration
+                    sizes[at.avalanches], durations[at.avalanches] = at.tail, at.duration
                 at.avalanches += 1
                 tally[AVALANCHES] += 1
-                tally[SIZES] += tail
+                tally[SIZES] += at.tail
 
-        elif undriven:  # drive
-            count = min(undriven, BLOCK - used)
+        elif at.undriven:  # drive
+            count = min(at.undriven, BLOCK - used)
             _drive(z, stream, used, count, alpha, critical, tally)
-            used, undriven = used + count, undriven - count
+            used, at.undriven = used + count, at.undriven - count
 
         else:  # trigger
             at.census = _census(z, at.census, census, critical, 1 - active, tally)
@@ -202,11 +219,10 @@ def advance(
             budget -= census
             _prefetch(z, stream[used + AHEAD])
             seed = stream[used]
-            used, undriven = used + 1, drive
+            used, at.undriven = used + 1, drive
             if abs(z[seed]) >= critical:
                 tally[SEEDED_IN] += 1 - abs(z[seed])
                 z[seed], queue[0] = 1.0, seed
-                head, tail, generation_end, at.duration = 0, 1, 1, 0
+                at.head, at.tail, at.generation_end, at.duration = 0, 1, 1, 0
 
     at.drawn += uint64(used)
-    at.head, at.tail, at.generation_end, at.undriven = head, tail, generation_end, undriven
