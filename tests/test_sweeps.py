@@ -146,8 +146,8 @@ def test_one_bad_request_stops_all_from_starting(changes, error, message, starte
 
 
 def test_a_caution_names_its_run():
-    with pytest.warns(RunWarning, match="Run 1, .* on 90 sites: .*too short") as caught:
-        small(avalanches=[1000, 20, 1000], warn=True)
+    with pytest.warns(RunWarning, match="Run 1, .* on 9,000 sites: .*too short") as caught:
+        sweep(Model(0.22, 3), [3000, 9000], avalanches=[10_000, 20], rng=1)
     assert [warning.filename for warning in caught] == [__file__]
 
 

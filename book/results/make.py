@@ -1,8 +1,12 @@
-"""Regenerate the runs in this folder. `make results` calls this; call it again to resume."""
+"""Regenerate the runs and traces in this folder. Run by `make results`, which can resume."""
 
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 import solvable_soc as soc
 from solvable_soc.storage.book import file_name
@@ -42,16 +46,41 @@ RUNS: list[tuple[float, int, float, float, float | None]] = [
     (0.22, 40, 8e6, 2e6, None),
 ]
 
+# Each row is alpha, drive, sites and whether to start near the solution. Its place is its seed.
+TRACES: list[tuple[float, int, int, bool]] = [
+    # Ringing, on both sides of the onset of oscillation.
+    *[(round(0.2476 + i * 1e-4, 4), 1, 16_000_000, True) for i in range(10)],
+    # The largest avalanche against N.
+    *product((0.248, 0.249), (1, 20), (62_500, 250_000, 1_000_000, 4_000_000), [False]),
+]
+
+
+def make_runs() -> None:
+    alphas, drives, sites, avalanches, warmups = zip(*RUNS, strict=True)
+    models = [soc.Model(alpha, drive) for alpha, drive in zip(alphas, drives, strict=True)]
+    for run in soc.sweep(models, sites, avalanches, warmups, rng=2002, folder=UNFINISHED):
+        soc.save(run, HERE / "runs" / file_name(run.model, run.sites))
+
+
+def make_trace(row: int) -> None:
+    alpha, drive, sites, nudged = TRACES[row]
+    model = soc.Model(alpha, drive)
+    if nudged:
+        nearby = soc.solve(soc.Model(alpha + 1e-4, drive))
+        start = nearby.P.quantile((np.arange(sites) + 0.5) / sites)
+        trace = soc.trace(model, time=12, rng=row, start=start, progress=False)
+    else:
+        trace = soc.trace(model, sites, time=200, rng=row, step=0.5, progress=False)
+    soc.save(trace, HERE / "traces" / file_name(model, sites))
+
 
 def main() -> None:
     start = time.monotonic()
-    alphas, drives, sites, avalanches, warmups = zip(*RUNS, strict=True)
-    models = [soc.Model(alpha, drive) for alpha, drive in zip(alphas, drives, strict=True)]
-    runs = soc.sweep(models, sites, avalanches, warmups, rng=2002, folder=UNFINISHED)
-    for run in runs:
-        soc.save(run, HERE / file_name(run.model, run.sites))
+    make_runs()
+    with ThreadPoolExecutor(2) as executor:
+        list(executor.map(make_trace, range(len(TRACES))))
     shutil.rmtree(UNFINISHED)
-    print(f"{len(runs)} runs in {(time.monotonic() - start) / 60:.0f} minutes")
+    print(f"Done in {(time.monotonic() - start) / 60:.0f} minutes")
 
 
 if __name__ == "__main__":

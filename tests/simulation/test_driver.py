@@ -144,7 +144,7 @@ def test_a_run_that_is_too_short_warns_and_its_advice_works():
 
 def test_a_run_that_is_not_yet_stationary_warns():
     with pytest.warns(RunWarning, match="not yet stationary.*`warmup`"):
-        run = small(warmup=0, warn=True)
+        run = simulate(Model(0.1, 3), 5000, 20_000, warmup=0, rng=1)
     assert "see .cautions" in repr(run)
 
 

@@ -34,7 +34,9 @@ def test_a_single_site_is_driven_once_and_then_recharges_itself():
 
 @pytest.mark.parametrize("alpha", [0.22, 0.2])
 def test_error_bars_cover_the_truth_as_often_as_they_claim(alpha):
-    runs = [simulate(Model(alpha, 5), 500, 3000, rng=seed, bins=4) for seed in range(200)]
+    runs = [
+        simulate(Model(alpha, 5), 500, 3000, rng=seed, bins=4, warn=False) for seed in range(200)
+    ]
     samples = {name: [dataclasses.astuple(getattr(r, name)) for r in runs] for name in ESTIMATES}
     samples["bin"] = [(h.probability[1], h.error[1]) for h in (r.histogram() for r in runs)]
     for name, sample in samples.items():

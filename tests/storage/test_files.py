@@ -18,7 +18,7 @@ MODEL = Model(0.22, 3)
 
 
 def small(rng=1):
-    return simulate(MODEL, sites=50, avalanches=1000, rng=rng, bins=10)
+    return simulate(MODEL, sites=50, avalanches=1000, rng=rng, bins=10, warn=False)
 
 
 @pytest.fixture
@@ -102,7 +102,8 @@ def test_numpy_alone_can_read_a_file(path):
 def test_files_of_format_1_load_and_the_kernel_still_makes_the_same_runs():
     assert_same_run(load(OLD / "run.soc"), small())
     assert_same_run(continued(load(OLD / "run.soc")), continued(small()))
-    assert_same_measurement(load(OLD / "summary.soc"), sweep(MODEL, 50, 1000, rng=1, bins=10)[0])
+    again = sweep(MODEL, 50, 1000, rng=1, bins=10, warn=False)[0]
+    assert_same_measurement(load(OLD / "summary.soc"), again)
     expected = solve(Model(0.22, math.inf), grid=512).size_per_drive
     assert load(OLD / "solution.soc").size_per_drive == pytest.approx(expected, rel=1e-7)
 

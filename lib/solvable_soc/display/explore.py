@@ -205,6 +205,23 @@ def finite_size() -> Explorer:
     return Explorer(draw, alt, sites=sites, drive=_DRIVE)
 
 
+def stability() -> Explorer:
+    """Close the leak, and see the ringing stop dying away."""
+
+    def draw(alpha: float, drive: int) -> Figure:
+        history = soc.trace(soc.Model(alpha, drive), 100_000, time=100, rng=1)
+        fig, (above, below) = panels(2, height=4, sharex=True)
+        above.plot(history.time, history.z_act, linewidth=1)
+        above.set(xlim=(20, 100), ylim=(1, 1.07), ylabel=r"$z_\mathrm{act}$")
+        below.vlines(history.time, 0, history.largest / history.sites, color=ACTIVE)
+        below.set(ylim=(0, 4), xlabel="topplings per site", ylabel="size $s/N$")
+        return fig
+
+    alt = "The mean toppling energy oscillating in time, above the sizes of the largest avalanches."
+    alpha = Slider("α", (0.246, 0.247, 0.248, 0.2482, 0.2484, 0.2486, 0.249, 0.2493), 0.2486)
+    return Explorer(draw, alt, alpha=alpha, drive=Slider("drive 1/θ", (1, 3, 10), 1))
+
+
 def _short_run(alpha: float, drive: int, sites: int = 30_000) -> soc.Run:
     """Simulate a few million topplings: by the energy balance, <s> is about drive / leak."""
     model = soc.Model(alpha, drive)

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from numpy.typing import ArrayLike
 
-from solvable_soc.display.style import ACTIVE, CRITICAL, INK, SIMULATION, STABLE
+from solvable_soc.display.style import ACTIVE, CRITICAL, FAINT, INK, SIMULATION, STABLE
 from solvable_soc.estimates import Histogram
 
 
@@ -22,13 +24,19 @@ def steps(ax: Axes, histogram: Histogram, **style: Any) -> None:
     ax.stairs(histogram.density, histogram.edges, **style)
 
 
-def points(ax: Axes, histogram: Histogram, **style: Any) -> None:
-    """Draw the density of a measured histogram as points with error bars, skipping empty bins."""
+def points(
+    ax: Axes, histogram: Histogram, *, power: float = 0, unit: float = 1, **style: Any
+) -> None:
+    """Draw the density of a measured histogram as points with error bars, skipping empty bins.
+
+    For a data collapse, the density at x is multiplied by ``x**power`` and drawn at ``x / unit``.
+    """
     style = {"color": SIMULATION, "fmt": "o", "markersize": 3, "elinewidth": 0.8, **style}
     seen = histogram.probability > 0
-    ax.errorbar(
-        histogram.centres[seen], histogram.density[seen], histogram.density_error[seen], **style
-    )
+    x = histogram.centres[seen]
+    y, error = x**power * histogram.density[seen], x**power * histogram.density_error[seen]
+    below = np.minimum(error, 0.83 * y)  # Poisson's lower limit for one count, which is above zero
+    ax.errorbar(x / unit, y, [below, error], **style)
 
 
 def peak(ax: Axes, z: float, weight: float, *, height: float = 0.85, color: str = INK) -> None:
@@ -67,3 +75,26 @@ def node(
         markeredgewidth=0,
     )  # fmt: skip
     ax.text(*at, label, ha="center", va="center", size=13)
+
+
+def tree(ax: Axes, children: ArrayLike) -> None:
+    """Draw a family from the number of children of each member, taken generation by generation."""
+    counts = np.asarray(children)
+    parent = np.append(0, np.repeat(np.arange(counts.size), counts))
+    if parent.size != counts.size:
+        raise ValueError("children must add up to one less than the number of members")
+    width, left, depth = np.zeros((3, counts.size))  # a member is as wide as its childless heirs
+    for member in reversed(range(counts.size)):
+        width[member] = max(width[parent == member].sum(), 1) if member else 0
+    width[0] = max(width[parent == 0].sum(), 1)
+    for member, above in enumerate(parent[1:], start=1):
+        elder = member > 1 and parent[member - 1] == above
+        left[member] = left[member - 1] + width[member - 1] if elder else left[above]
+        depth[member] = depth[above] + 1
+    x, y = left + width / 2, -depth
+    ax.plot([x, x[parent]], [y, y[parent]], color=FAINT)
+    ax.plot(x, y, "o", color=ACTIVE, markersize=15)
+    for member in range(counts.size):
+        ax.text(x[member], y[member], f"{member + 1}", color="w", ha="center", va="center", size=9)
+    ax.margins(0.1)
+    ax.axis("off")

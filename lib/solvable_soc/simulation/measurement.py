@@ -101,6 +101,11 @@ class Measurement(Report):
         return int(self._tallies[:, k.TOPPLINGS].sum())
 
     @property
+    def largest(self) -> int:
+        """The size of the largest avalanche."""
+        raise NotImplementedError
+
+    @property
     def mean_size(self) -> Estimate:
         r"""The mean avalanche size :math:`\langle s \rangle`."""
         return self._estimate(self._tallies[:, k.SIZES], self._tallies[:, k.AVALANCHES])
@@ -196,6 +201,13 @@ class Measurement(Report):
             found.append(
                 "The run was not yet stationary: its mean energy drifted. Raise `warmup`, or "
                 "pass this run to simulate as `start`."
+            )
+        if self.largest > self.sites:
+            found.append(
+                f"Avalanches span the system: the largest made {self.largest / self.sites:.2g} "
+                "topplings per site, so the infinite system's solution does not describe this run. "
+                "Raise `sites` or lower the drive, unless `solve(model).unstable` says that no "
+                "size will do."
             )
         shortfall = max(16 * memory / max(length, 1e-9), 200 / max(self.avalanches, 1))
         if shortfall > 1 and self.avalanches:

@@ -70,7 +70,7 @@ def trace(
     time : float, default 20
         How long to run, in topplings per site.
     step : float, default 0.1
-        The time between records. A step may overrun by some hundreds of topplings.
+        The time between records. A step may overrun by up to a thousand topplings.
 
     Examples
     --------
@@ -81,7 +81,7 @@ def trace(
     time, step = _checks.real("time", time), _checks.real("step", step)
     if not (0 < step <= time < math.inf and time / step <= 1e7):
         raise ValueError(
-            f"time and step must be positive, with from 1 to 10,000,000 steps, not {time} and {step}"
+            f"time and step must be positive and make 1 to 10^7 steps, not {time} and {step}"
         )
     request, origin = checked_request(model, sites, 1, 0, 1, start)
     generator = _checks.generator(rng)

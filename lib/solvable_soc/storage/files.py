@@ -31,7 +31,7 @@ _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Value
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
-    """Write any run, a `Summary` or a `Solution` to a file, by convention named ``*.soc``.
+    """Write any run, a `Summary`, a `Trace` or a `Solution` to a file, best named ``*.soc``.
 
     The file appears whole or not at all, and replaces any file of that name. The same result
     gives the same bytes. A run takes up to 8 bytes a site; its summary is far smaller.

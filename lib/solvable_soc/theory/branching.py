@@ -38,7 +38,7 @@ class BranchingProcess(Report):
 
     @property
     def branching_ratio(self) -> float:
-        r"""The mean number :math:`\sigma` of children per toppling: :math:`1-1/\langle s\rangle`."""
+        r"""The mean number of children per toppling, :math:`1-1/\langle s\rangle`."""
         return float((self.kernel @ self.weights).sum())
 
     @property
