@@ -19,7 +19,8 @@ from solvable_soc.theory.solution import Solution
 
 COARSEST, TRUSTED, FINE, FINEST = 2**8, 2**14, 2**18, 2**20  # nodes per unit of energy
 GRID_GOAL, GRID_WARNING = 1e-5, 1e-3
-ATTEMPTS = (1, 1), (0.5, 1), (0.5, 2), (0.2, 1.5), (0.2, 0.5)  # pace, and stretch of the guess
+# For each try in turn: the pace of the mixing, and a factor that stretches the first guess.
+ATTEMPTS = (1, 1), (0.5, 1), (0.5, 2), (0.2, 1.5), (0.2, 0.5), (0.5, 4), (0.2, 8)
 EASY_F = 0.16  # from this f up, the search converges from a crude guess
 
 
@@ -42,7 +43,7 @@ def solve(model: Model, *, grid: int | None = None) -> Solution:
     ------
     ConvergenceError
         If no fixed point is found. This can happen within about :math:`10^{-5}` of
-        :math:`\alpha = 1/n`.
+        :math:`\alpha = 1/n`, and with a hundred neighbours or more just above :math:`1/(n+1)`.
 
     Warns
     -----

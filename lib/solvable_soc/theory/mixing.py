@@ -45,7 +45,10 @@ def settle(grid: Grid, x: Array, masses: Array, pace: float = 1) -> tuple[Classe
 
 def failure(model: Model) -> ConvergenceError:
     """Return the error that says why no fixed point was found."""
-    return ConvergenceError(
-        f"no fixed point was found for {model}. This happens when the grid cannot resolve the "
-        f"gap between {model.m}·alpha and 1: move alpha further below 1/{model.m}, or raise `grid`"
+    cure = (
+        f"This happens when the grid cannot resolve the gap between {model.m}·alpha and 1: move "
+        f"alpha further below 1/{model.m}, or raise `grid`"
     )
+    if 1 / model.alpha - model.m > 0.5:
+        cure = f"With so many neighbours, move alpha further above 1/{model.m + 1}, or onto it"
+    return ConvergenceError(f"no fixed point was found for {model}. {cure}")
