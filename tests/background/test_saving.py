@@ -32,6 +32,13 @@ def test_a_run_comes_back_and_can_be_continued(model, size, tmp_path):
     assert_same(model(start=loaded), model(start=run))
 
 
+def test_an_unseeded_run_can_be_made_again_from_its_file(tmp_path):
+    soc.save(soc.zhang(side=6, avalanches=50, warn=False), tmp_path / "run.soc")
+    loaded = soc.load(tmp_path / "run.soc")
+    assert loaded.version == soc.__version__
+    assert_same(loaded, soc.zhang(side=6, avalanches=50, rng=loaded.seed, warn=False))
+
+
 def test_files_of_format_1_load_and_the_kernels_still_make_the_same_runs():
     assert_same(soc.load(OLD / "forest.soc"), FOREST(side=6))
     old, new = soc.load(OLD / "zhang.soc"), ZHANG(side=6)

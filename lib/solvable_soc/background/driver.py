@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvable_soc import _checks, _running
+from solvable_soc._version import __version__
 from solvable_soc.background import kernel
 from solvable_soc.background.results import BackgroundRun, ForestRun
 from solvable_soc.background.rules import Rules
 from solvable_soc.background.system import System
 from solvable_soc.estimates import RunWarning
-from solvable_soc.simulation.driver import MAX_AVALANCHES
+from solvable_soc.simulation.driver import MAX_AVALANCHES, seed_of
 from solvable_soc.simulation.measurement import Ledger
 from solvable_soc.simulation.system import MAX_SITES
 
@@ -33,6 +34,7 @@ def run(
     if warmup is not None:
         warmup = _checks.whole("warmup", warmup, 0, MAX_AVALANCHES)
     generator = _checks.generator(rng)
+    seed = seed_of(generator) if start is None else None
     state = None if start is None else checked_state(kind, start)
     shape = _shape(side, sites, state)
     rules.check(shape)
@@ -67,7 +69,8 @@ def run(
     ledger = Ledger(totals[kernel.ADDED], 0.0, totals[kernel.LOST], float(state.sum() - before))
     result = kind(
         int(discarded[kernel.AVALANCHES]), age + float(discarded[kernel.SIZES]) / state.size,
-        record[0, :done], record[1, :done], ledger, done < count, rules, state, tallies,
+        record[0, :done], record[1, :done], ledger, done < count, seed, __version__,
+        rules, state, tallies,
     )  # fmt: skip
     for caution in result.cautions if warn else ():
         warnings.warn(caution, RunWarning, stacklevel=3)

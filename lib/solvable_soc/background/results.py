@@ -30,6 +30,11 @@ class BackgroundRun(Report):
         what fell over the edge.
     interrupted : bool
         Whether Ctrl-C cut the run short.
+    seed : int, SeedSequence or None
+        The `rng` that makes this run again. It is None if the run had a `start`, or a generator
+        that was already in use.
+    version : str
+        The version of the library that made the run.
     """
 
     warmup: int
@@ -38,6 +43,8 @@ class BackgroundRun(Report):
     durations: NDArray[np.int64]
     ledger: Ledger
     interrupted: bool
+    seed: int | np.random.SeedSequence | None
+    version: str
     _rules: Rules
     _state: NDArray[Any]
     _tallies: NDArray[np.float64]

@@ -224,6 +224,8 @@ def _pack_background(run: BackgroundRun) -> Record:
         "age": run.age,
         "ledger": asdict(run.ledger),
         "interrupted": run.interrupted,
+        "seed": pack_seed(run.seed),
+        "version": run.version,
         "tallies": {name: run._tallies[:, k].tolist() for name, k in _BACKGROUND_TALLIES.items()},
         "sizes": run.sizes,
         "durations": run.durations,
@@ -238,6 +240,8 @@ def _unpack_background(kind: type[BackgroundRun], record: Record) -> BackgroundR
     return kind(
         **{name: record[name] for name in ("warmup", "age", "sizes", "durations", "interrupted")},
         ledger=Ledger(**record["ledger"]),
+        seed=unpack_seed(record["seed"]),
+        version=record["version"],
         _rules=Rules(**record["rules"]),
         _state=checked_state(kind, record["state"]),
         _tallies=tallies,
