@@ -13,7 +13,7 @@ import numpy as np
 from solvable_soc import _checks
 from solvable_soc.model import Model
 from solvable_soc.theory.balance import Classes
-from solvable_soc.theory.grid import Grid
+from solvable_soc.theory.grid import Array, Grid
 from solvable_soc.theory.mixing import ConvergenceError, failure, settle
 from solvable_soc.theory.solution import Solution
 
@@ -86,7 +86,8 @@ def _approach(model: Model, finest: int) -> Classes:
     """Return a coarse solution, reached from an easy α by halving f = 1/α - m again and again."""
     target = Grid(model, 16).f
     f = max(target, EASY_F) if target else 0.0
-    x, masses = np.linspace(0, model.alpha / 2 if target else 0, 1000), np.full(1000, 1e-3)
+    x: Array = np.linspace(0, model.alpha / 2 if target else 0, 1000)
+    masses = np.full(x.size, 1 / x.size)
     while True:
         density = min(max(COARSEST, int(3.5 / f) if f else 0), finest)
         easier = model if f == target else dataclasses.replace(model, alpha=1 / (model.m + f))
