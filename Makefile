@@ -14,7 +14,7 @@ test: $(INSTALLED) check-js
 	$(BIN)/python -m ruff check
 	$(BIN)/python -m ruff format --check
 	$(BIN)/python -m mypy
-	$(BIN)/python -m pytest --nbval
+	$(BIN)/python -m pytest --nbval --numprocesses=2
 
 # Node only lints and type-checks the labs. Their tests run in the browser, and need none.
 check-js:

@@ -45,6 +45,14 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     return None
 
 
+@pytest.hookimpl(tryfirst=True)  # pytest-xdist reads the marks in the same hook
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Keep in one process the cells or tests of a file, and all tests that build into _build."""
+    for item in items:
+        builds = "built_book" in getattr(item, "fixturenames", ())
+        item.add_marker(pytest.mark.xdist_group("built_book" if builds else item.path.stem))
+
+
 def is_chapter(path: Path) -> bool:
     return (
         path.suffix == ".md"

@@ -58,6 +58,14 @@ def test_stored_outputs_pass_until_a_number_or_the_code_changes(book):
     assert "has stale stored outputs" in result.stdout
 
 
+def test_two_processes_keep_the_cells_of_a_chapter_together_and_still_compare_them(book):
+    assert book.pytest("--nbval", "--refresh-outputs").returncode == 0
+    book.replace("book/_outputs/sample.json", '"43"', '"44"')
+    result = book.pytest("--nbval", "--numprocesses=2")
+    assert "1 failed, 5 passed" in result.stdout
+    assert "Cell outputs differ" in result.stdout
+
+
 def test_a_chapter_without_stored_outputs_fails(book):
     book.write("book/sample.md", chapter("print(1)"))
     result = book.pytest("--nbval")
