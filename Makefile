@@ -32,7 +32,7 @@ serve: book
 # postBuild's settings go into the virtual environment, not into the reader's own Jupyter.
 lab: $(INSTALLED)
 	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_CONFIG_DIR=.venv/etc/jupyter sh postBuild
-	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/jupyter-lab book/model.md --ServerApp.root_dir=.
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/jupyter-lab book/avalanches.md --ServerApp.root_dir=.
 
 outputs: $(INSTALLED)
 	$(BIN)/python -m pytest --nbval --refresh-outputs book
