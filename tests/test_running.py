@@ -26,6 +26,16 @@ def test_batches_are_equally_long_and_in_order(total):
     assert sums.cumsum().tolist() == (ends * (ends - 1) / 2).tolist()
 
 
+def test_the_time_left_allows_for_long_waits_between_steps(monkeypatch):
+    now = 0.0
+    monkeypatch.setattr("tqdm.std.time", lambda: now)
+    with _running.progress_bar("sweeping", 4, "runs", show=True) as bar:
+        for second in range(1, 61):
+            now += 1
+            bar.update(int(second == 60))
+        assert str(bar).endswith("1/4 runs [01:00<03:00]")
+
+
 def test_interrupts_are_left_alone_outside_the_main_thread():
     def work():
         with _running.catching_interrupts() as interrupt:

@@ -34,9 +34,16 @@ def progress_bar(label: str, total: float, unit: str, show: bool) -> tqdm:
     """Return a bar that appears after two seconds, and clears itself at the end."""
     hidden = {} if show else {"disable": True}  # left unset, TQDM_DISABLE decides
     return tqdm(
-        desc=label, total=total, unit=f" {unit}", unit_scale=True, delay=2, leave=False, miniters=0,
+        desc=label,
+        total=total,
+        bar_format="{l_bar}{bar}| {n:,.0f}/{total:,.0f} {unit} [{elapsed}<{remaining}]",
+        unit=unit,
+        delay=2,
+        leave=False,
+        miniters=0,
+        smoothing=0,  # a moving average would forget the calls in which nothing finished
         **hidden,
-    )  # fmt: skip
+    )
 
 
 def tally_in_batches(
