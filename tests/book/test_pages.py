@@ -29,6 +29,9 @@ CUT_OFF = """() => {
         .map(e => e.outerHTML.slice(0, 60) + e.textContent.slice(0, 60));
 }"""
 
+# What has just been unfolded fades in, and until it has done so its contrast is not its own.
+NO_FADING = "* { animation: none !important; transition: none !important; }"
+
 UNFOLD = """() => {
     for (const e of document.querySelectorAll('article details')) e.open = true;
     for (const e of document.querySelectorAll('.toggle')) e.classList.remove('toggle-hidden');
@@ -42,6 +45,7 @@ HOLLOW_MATHS = """() => [...document.querySelectorAll('mjx-math, mjx-assistive-m
 
 def faults(tab):
     """Unfold the page, and return what is wrong with it by kind."""
+    tab.page.add_style_tag(content=NO_FADING)
     tab.page.evaluate(UNFOLD)
     found = {
         "outside requests": tab.outside_requests,
