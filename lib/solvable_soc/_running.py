@@ -1,4 +1,4 @@
-"""What every long run needs: a progress bar, a clean stop on Ctrl-C, and batches of tallies."""
+"""What every long run needs: a progress bar, a clean stop on Ctrl-C, a warm-up and tallies."""
 
 import signal
 import threading
@@ -44,6 +44,35 @@ def progress_bar(label: str, total: float, unit: str, show: bool) -> tqdm:
         smoothing=0,  # a moving average would forget the calls in which nothing finished
         **hidden,
     )
+
+
+def warm_up(
+    advance: Callable[[int], int],
+    toppled: Callable[[], float],
+    avalanches: int | None,
+    topplings: float,
+    progress: bool,
+    interrupt: threading.Event,
+) -> int:
+    """Discard that many `avalanches`, or if it is None, enough for that many `topplings`.
+
+    ``advance(stop)`` works for a moment towards avalanche number `stop`, and returns the number
+    finished, as this function does at the end. ``toppled()`` counts the topplings so far.
+    """
+    automatic = avalanches is None
+    stop, done, shown = avalanches or 0, 0, 0.0
+    total, unit = (topplings, "topplings") if automatic else (stop, "avalanches")
+    with progress_bar("warming up", max(total, 1), unit, progress) as bar:
+        while not interrupt.is_set():
+            if done == stop:
+                if not automatic or toppled() >= topplings:
+                    break
+                stop += 1 + stop // 16  # not by the clock, which would make the run depend on it
+            done = advance(stop)
+            now = min(toppled(), total) if automatic else done
+            bar.update(now - shown)
+            shown = now
+    return done
 
 
 def tally_in_batches(

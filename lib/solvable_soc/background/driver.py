@@ -1,7 +1,6 @@
 """What the three models do alike: set up a state, warm up, measure."""
 
 import math
-import threading
 import warnings
 from functools import partial
 from typing import Any, TypeVar
@@ -10,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvable_soc import _checks, _running
+from solvable_soc._seeds import seed_of
 from solvable_soc._version import __version__
 from solvable_soc.background import kernel
 from solvable_soc.background.results import BackgroundRun, ForestRun
 from solvable_soc.background.rules import Rules
 from solvable_soc.background.system import System
 from solvable_soc.estimates import RunWarning
-from solvable_soc.simulation.driver import MAX_AVALANCHES, seed_of
+from solvable_soc.simulation.driver import MAX_AVALANCHES
 from solvable_soc.simulation.measurement import Ledger
 from solvable_soc.simulation.system import MAX_SITES
 
@@ -51,7 +51,10 @@ def run(
     system.advance(0, discarded)  # compile now, while Ctrl-C can still abort it
     with _running.catching_interrupts() as interrupt:
         topplings = (8 * rules.memory(shape) - age) * state.size
-        _warm_up(system, discarded, warmup, topplings, progress, interrupt)
+        _running.warm_up(
+            partial(system.advance, tally=discarded), lambda: discarded[kernel.SIZES],
+            warmup, topplings, progress, interrupt,
+        )  # fmt: skip
         before = system.state().sum()
         system.cursor["avalanches"] = 0
         with _running.progress_bar("measuring", count, events, progress) as bar:
@@ -113,22 +116,3 @@ def _shape(side: float | None, sites: float | None, state: NDArray[Any] | None) 
     if state is not None and state.shape != shape:
         raise ValueError(f"start has shape {state.shape}, not {shape}; leave out `side` or `sites`")
     return shape
-
-
-def _warm_up(
-    system: System, tally: NDArray[np.float64], avalanches: int | None, topplings: float,
-    progress: bool, interrupt: threading.Event,
-) -> None:  # fmt: skip
-    """Discard that many `avalanches`, or if it is None, enough for that many `topplings`."""
-    column, total = kernel.AVALANCHES, avalanches or 0.0
-    if avalanches is None:
-        column, total = kernel.SIZES, topplings
-    stop, shown = avalanches or 0, 0.0
-    with _running.progress_bar("warming up", max(total, 1), "events", progress) as bar:
-        while not interrupt.is_set():
-            if system.advance(stop, tally) == stop:
-                if tally[column] >= total:
-                    break
-                stop += 1 + stop // 16
-            bar.update(min(tally[column], total) - shown)
-            shown = min(tally[column], total)

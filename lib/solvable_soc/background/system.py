@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvable_soc import _running
+from solvable_soc._seeds import stream_key
 from solvable_soc.background import kernel
 from solvable_soc.background.rules import Rules
 from solvable_soc.simulation.kernel import draw
-from solvable_soc.simulation.system import _stream_key
 
 BLOCK = 2**15  # random sites drawn at a time
 _NOWHERE = np.empty((2, 0), np.int64)
@@ -25,7 +25,7 @@ class System:
         self.queue = np.empty(1 << self.sites.bit_length(), np.uint32)
         self.cursor = np.zeros(1, kernel.CURSOR)
         self.cursor["held"], self.cursor["top"] = state.sum(), 1
-        self.key, self.drawn = np.uint64(_stream_key(rng)), 0
+        self.key, self.drawn = np.uint64(stream_key(rng)), 0
         self.stream = np.empty(BLOCK, np.uint32)
         draw(self.stream, self.key, np.uint64(0), self.sites)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvable_soc import _checks, _running
+from solvable_soc._seeds import seed_of
 from solvable_soc._version import __version__
 from solvable_soc.estimates import RunWarning, in_blocks
 from solvable_soc.model import Model
@@ -191,19 +192,6 @@ def _check_model(model: Model) -> None:
         )
 
 
-def seed_of(generator: np.random.Generator) -> int | np.random.SeedSequence | None:
-    """Return the seed that would make `generator` as it now stands, if there is one."""
-    bits = generator.bit_generator
-    seed = bits.seed_seq
-    if not (isinstance(bits, np.random.PCG64) and isinstance(seed, np.random.SeedSequence)):
-        return None
-    if bits.state != np.random.PCG64(seed).state:
-        return None
-    if isinstance(seed.entropy, int | np.integer) and not seed.spawn_key and seed.pool_size == 4:
-        return int(seed.entropy)
-    return seed
-
-
 def _starting_energies(start: Run | ArrayLike) -> NDArray[np.float64]:
     if isinstance(start, Run):
         return start.energies
@@ -223,21 +211,12 @@ def _warm_up(
 ) -> tuple[int, float]:
     """Run and discard avalanches; return their number and the system's age afterwards."""
     tally = np.zeros(kernel.FIRST_BIN)
-    automatic = avalanches is None
     topplings = (warmup_age(system.model) - age) * system.z.size
-    stop, done, shown = avalanches or 0, 0, 0.0
-    total, unit = (topplings, "topplings") if automatic else (stop, "avalanches")
     system.restart_count()
-    with _running.progress_bar("warming up", max(total, 1), unit, progress) as bar:
-        while not interrupt.is_set():
-            if done == stop:
-                if not automatic or tally[kernel.TOPPLINGS] >= topplings:
-                    break
-                stop += 1 + stop // 16  # not by the clock, which would make the run depend on it
-            done = system.advance(stop, tally, census=False)
-            now = min(tally[kernel.TOPPLINGS], total) if automatic else done
-            bar.update(now - shown)
-            shown = now
+    done = _running.warm_up(
+        partial(system.advance, tally=tally, census=False), lambda: tally[kernel.TOPPLINGS],
+        avalanches, topplings, progress, interrupt,
+    )  # fmt: skip
     return done, age + float(tally[kernel.TOPPLINGS]) / system.z.size
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvable_soc import _checks, _running
+from solvable_soc._seeds import stream_key
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
 
@@ -31,11 +32,7 @@ def site_stream(sites: float, rng: Any) -> Iterator[int]:
     Feed it to your own version of the model, and the two runs must agree exactly.
     """
     sites = _checks.whole("sites", sites, 1, MAX_SITES)
-    return kernel.site_stream(_stream_key(_checks.generator(rng)), sites)
-
-
-def _stream_key(generator: np.random.Generator) -> int:
-    return int(generator.integers(2**64, dtype=np.uint64))
+    return kernel.site_stream(stream_key(_checks.generator(rng)), sites)
 
 
 class System:
@@ -55,7 +52,7 @@ class System:
 
     def seed(self, generator: np.random.Generator) -> None:
         """Start a new stream of sites."""
-        self.cursor["key"] = _stream_key(generator)
+        self.cursor["key"] = stream_key(generator)
         self.cursor["drawn"] = 0
 
     def resume(self, bookmark: Bookmark, earlier: Model) -> None:

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from solvable_soc import _checks, _running
 from solvable_soc._report import Report, Row
+from solvable_soc._seeds import seed_of
 from solvable_soc._version import __version__
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
-from solvable_soc.simulation.driver import checked_request, compile_kernel, prepare, seed_of
+from solvable_soc.simulation.driver import checked_request, compile_kernel, prepare
 from solvable_soc.simulation.run import Run
 
 
