@@ -79,12 +79,12 @@ class Model:
 
     @property
     def critical_threshold(self) -> float:
-        r"""The least energy that counts as critical: :math:`1-\alpha`, less a rounding margin."""
+        r"""The least energy that counts as critical, :math:`1-\alpha` less a rounding margin."""
         return 1 - self.alpha - self._margin
 
     @property
     def active_threshold(self) -> float:
-        """The least energy that counts as active: 1, less a rounding margin."""
+        """The least energy that counts as active, 1 less a rounding margin."""
         return 1 - self._margin
 
     @property

@@ -45,6 +45,13 @@ def test_no_output_is_a_widget_or_the_name_of_an_object(pages):
     assert [path for path, page in pages.items() if page.select("script[type*=widget]")] == []
 
 
+def test_no_sentence_in_the_reference_is_cut_at_a_colon_and_shown_as_a_type(pages):
+    (reference,) = (page for path, page in pages.items() if path.name == "api.html")
+    labels = [label.text for label in reference.select(".field-list > dt")]
+    assert "Parameters:" in labels
+    assert "Type:" not in labels
+
+
 def code(notebook):
     return [cell.source.strip() for cell in notebook.cells if cell.cell_type == "code"]
 

@@ -56,7 +56,7 @@ class BackgroundRun(Report):
 
     @property
     def rounds(self) -> int:
-        """The number of attempts to start an avalanche: strikes, additions or loadings."""
+        """The number of attempts to start an avalanche (strikes, additions or loadings)."""
         return int(self._tallies[:, k.ROUNDS].sum())
 
     @property
@@ -117,12 +117,12 @@ class ForestRun(BackgroundRun):
 
     @property
     def trees(self) -> NDArray[np.bool_]:
-        """Where trees stand at the end: a square array, or a flat one for random neighbours."""
+        """Where trees stand at the end, as a square array, or a flat one for random neighbours."""
         return self._state
 
     @property
     def density(self) -> Estimate:
-        r"""The density :math:`\rho` of trees between rounds: after each strike and its fire."""
+        r"""The density :math:`\rho` of trees between rounds, after each strike and its fire."""
         return self._estimate(k.HELD, k.ROUNDS, self.sites)
 
     def _summary(self) -> tuple[str, list[Row]]:
@@ -142,7 +142,7 @@ class TopplingRun(BackgroundRun):
 
     @property
     def energies(self) -> NDArray[np.float64]:
-        """The energies at the end: a square array, or a flat one for random neighbours."""
+        """The energies at the end, as a square array, or a flat one for random neighbours."""
         return self._state
 
     @property

@@ -43,7 +43,7 @@ class BranchingProcess(Report):
 
     @property
     def offspring_law(self) -> Array:
-        """The paper's annealed law: the share of topplings that have 0, 1, ..., n children."""
+        """The paper's annealed law, the share of topplings that have 0, 1, ..., n children."""
         n, p = self.model.n, np.minimum(self.kernel.sum(axis=0) / self.model.n, 1)
         k = np.arange(n + 1)[:, None]
         return special.binom(n, k) * p**k * (1 - p) ** (n - k) @ self.weights
