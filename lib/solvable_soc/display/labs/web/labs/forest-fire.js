@@ -24,14 +24,14 @@ export const lab = new LatticeLab({
   warmup: () => 8,
   roundsPerSecond: () => (GROWTH * SITES) / drive.value,
   generationsPerSecond: 100,
-  colour: "simulation",
-  afterglow: "critical",
+  colour: "critical",
+  afterglow: "stable",
   field: new Plot(
     "field",
     "The forest",
     "A forest in which fires clear patches that slowly grow back. Aim with the arrow keys, and " +
       "press Enter for lightning.",
-    { tree: "square", burning: "square active", burnt: "square critical" },
+    { tree: "square critical", burning: "square active", burnt: "square stable" },
   ),
   sizes: new Plot(
     "sizes",

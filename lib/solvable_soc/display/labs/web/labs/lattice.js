@@ -18,8 +18,8 @@ import { decades } from "../page/plot.js";
  * @property {(model: Model) => number} warmup topplings per site
  * @property {() => number} roundsPerSecond
  * @property {number} generationsPerSecond
- * @property {"simulation" | "stable"} colour of a full site
- * @property {"critical" | "active"} afterglow the colour of a site that has just toppled
+ * @property {"critical" | "stable"} colour of a full site
+ * @property {"stable" | "active"} afterglow the colour of a site that has just toppled
  * @property {Plot} field
  * @property {Plot} sizes
  * @property {string} sizeLabel
