@@ -1,17 +1,18 @@
-"""What the compiled models share: a queue of active sites, a cursor, and the square lattice.
+"""What the compiled models share: a cursor, a queue of active sites, and the loop that empties it.
 
 A kernel draws its sites in blocks. It stops after about `budget` touches of a site, even within
 an avalanche, and goes on from its cursor when it is called again.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint32, uint64
 
 from solvable_soc.simulation import system as k
-from solvable_soc.simulation.compiling import compiled, inlined
+from solvable_soc.simulation.compiling import compiled, inlined, prefetch
 from solvable_soc.simulation.stream import AHEAD, BLOCK, draw, stream_key
 from solvable_soc.simulation.system import Array, Bookmark, System
 
@@ -28,6 +29,8 @@ CURSOR = [
     ("duration", "i8"),
     ("census", "i8"),  # the next site to be counted
     ("sites", "i8"),
+    ("side", "i8"),  # 0 for random neighbours,
+    ("n", "i8"),  # of which there are this many
     ("reserve", "i8"),  # the most sites that one step takes from the stream
     ("budget", "i8"),  # touches left before the kernel returns
     ("held", "f8"),  # all the trees, or all the energy
@@ -37,24 +40,37 @@ CURSOR = [
 Neighbours = Callable[[int], list[int]]
 
 
+class Moves(NamedTuple):
+    """The parts of a rule, each `inlined`. `at` is the cursor, and `rules` is the model's own."""
+
+    drive: Any  # (z, rules, at, queue, stream, used, tally): work within the block; return `used`
+    empty: Any  # (z, rules, at, site): topple the site, and return the energy that it had
+    charge: Any  # (z, rules, at, site, energy): return 1 if that makes this neighbour active, or 0
+    lose: Any = None  # (z, rules, at, topplings, energy, tally): enter them in the accounts
+    periodic: bool = True
+
+
 class KernelSystem(System):
     """A system on a square lattice or with random neighbours, which a compiled kernel advances."""
 
-    kernel: Callable[..., int]  # given its own arguments, it lacks only those of `advance`
+    moves: Moves
+    rules: tuple[Any, ...]
     place = "{sites:,} sites with {model.n} random neighbours"
 
     def __init__(self, model: Any, state: Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
-        self.side = len(state) if state.ndim == 2 else 0  # 0 for random neighbours
+        self.z, self.kernel = state.reshape(-1), _kernel(self.moves, state.ndim == 2, model.n == 4)
         self.queue = np.empty(1 << state.size.bit_length(), np.uint32)  # a ring that never fills
         self.stream = np.empty(BLOCK + AHEAD, np.uint32)
         self.cursor = np.zeros(1, np.dtype((np.record, CURSOR)))
         self.at = self.cursor[0]
-        self.at.key, self.at.sites, self.at.reserve = stream_key(generator), state.size, model.n
+        self.at.key, self.at.sites = stream_key(generator), state.size
+        self.at.side = len(state) if state.ndim == 2 else 0
+        self.at.n = self.at.reserve = model.n
 
     def advance(self, tally: Array, record: Array, budget: int = 0) -> int:
         self.at["budget"] = min(budget or SLICE, SLICE)
-        return self.kernel(self.queue, self.cursor, self.stream, tally, record[0], record[1])
+        return self.kernel(self.z, self.rules, self.cursor, self.queue, self.stream, tally, *record)
 
     def relaxing(self) -> bool:
         return bool(self.at.head < self.at.tail)
@@ -81,14 +97,45 @@ class KernelSystem(System):
         return np.asarray(state, float)
 
 
-def kernel_of(drive: Any, relax: Any) -> Any:
-    """Return the compiled loop that takes turns at a model's two halves.
+@cache
+def _kernel(moves: Moves, lattice: bool, four: bool) -> Any:
+    """Compile the loop that drives and relaxes. To the compiler, these arguments are constants."""
+    drive, empty, charge, lose, periodic = moves
 
-    Each is called as ``half(z, rules, queue, at, stream, used, tally)``, with `at` the cursor. It
-    works until it is done or the block of sites runs low, and returns the new `used`.
-    """
+    @inlined
+    def relax(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
+        """Topple until the avalanche ends, or the budget does, or the block of sites."""
+        n = 4 if four else at.n  # the compiler can unroll a loop of known length
+        head, tail, side, ring = at.head, at.tail, at.side, queue.size - 1
+        last = head + (at.budget // 4 + 1 if lattice else (BLOCK - used) // n)
+        total, toppled = tally[k.TOPPLED], 0.0
+        while head < tail and head < last:
+            for _ in range(min(at.generation_end, last) - head):
+                parent, head = queue[uint64(head & ring)], head + 1
+                energy = empty(z, rules, at, parent)
+                total, toppled = total + energy, toppled + energy
+                if lattice:
+                    prefetch(z, np.int64(parent) + 2 * side)  # the rows that its children charge
+                    prefetch(z, np.int64(parent) - 2 * side)
+                    for site in around(parent, side, periodic):
+                        queue[uint64(tail & ring)] = site  # always written, kept only if activated
+                        tail += charge(z, rules, at, site, energy)
+                else:
+                    for i in range(n):
+                        prefetch(z, stream[uint64(used + i + AHEAD)])
+                        site = queue[uint64(tail & ring)] = stream[uint64(used + i)]
+                        tail += charge(z, rules, at, site, energy)
+                    used += n
+            if head == at.generation_end:
+                at.duration, at.generation_end = at.duration + 1, tail
+        if lose is not None:
+            lose(z, rules, at, head - at.head, toppled, tally)
+        tally[k.TOPPLINGS] += head - at.head
+        at.budget -= 4 * (head - at.head) * lattice
+        at.head, at.tail, tally[k.TOPPLED] = head, tail, total
+        return used
 
-    def kernel(z: Any, rules: Any, queue: Any, cursor: Any, stream: Any, *results: Any) -> int:
+    def kernel(z: Any, rules: Any, cursor: Any, queue: Any, stream: Any, *results: Any) -> int:
         (tally, sizes, durations), at, used, done = results, cursor[0], 0, 0
         draw(stream, at.key, at.drawn, at.sites)
         while done < sizes.size and at.budget > 0:
@@ -97,16 +144,15 @@ def kernel_of(drive: Any, relax: Any) -> Any:
                 used, at.budget = 0, at.budget - used
                 draw(stream, at.key, at.drawn, at.sites)
             if at.head == at.tail:
-                used = drive(z, rules, queue, at, stream, used, tally)
+                used = drive(z, rules, at, queue, stream, used, tally)
             else:
-                head, used = at.head, relax(z, rules, queue, at, stream, used, tally)
-                tally[k.TOPPLINGS] += at.head - head
+                used = relax(z, rules, at, queue, stream, used, tally)
                 if at.head == at.tail:
                     sizes[done], durations[done], done = at.tail, at.duration, done + 1
         at.drawn += uint64(used)
         return done
 
-    kernel.__qualname__ = f"{drive.__module__}.{drive.__name__}.{relax.__name__}"  # for the cache
+    kernel.__qualname__ = f"{drive.__module__}.{drive.__name__}.{lattice}.{four}"  # for the cache
     return compiled(kernel)
 
 

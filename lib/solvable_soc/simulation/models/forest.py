@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -122,35 +121,23 @@ def reference(
 
 
 @inlined
-def _ignite(trees: Any, site: Any, queue: Any, tail: int) -> int:
-    """Set fire to `site`, and return the new end of the queue. No tree burns twice: no wrapping."""
+def _empty(trees: Any, rules: Any, at: Any, site: Any) -> float:
+    return 0.0  # the site was cleared when it caught fire
+
+
+@inlined
+def _ignite(trees: Any, rules: Any, at: Any, site: Any, energy: float) -> int:
     tree, trees[site] = trees[site], 0
-    queue[uint64(tail)] = site  # always written, kept only if it was a tree
-    return tail + int(tree)
+    return int(tree)
 
 
 @inlined
-def _burn(trees: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
-    (_, side, n), head, tail, budget = rules, at.head, at.tail, at.budget
-    while head < tail and used + n <= BLOCK and budget > 0:
-        if side:
-            for site in kernel.around(queue[uint64(head)], side, True):
-                tail = _ignite(trees, site, queue, tail)
-        else:
-            for i in range(used, used + n):
-                prefetch(trees, stream[uint64(i + AHEAD)])
-                tail = _ignite(trees, stream[uint64(i)], queue, tail)
-            used += n
-        head, budget = head + 1, budget - 1
-        if head == at.generation_end:
-            at.duration, at.generation_end = at.duration + 1, tail
-    kernel.account(at, 0, head - at.head, tally)
-    at.head, at.tail, at.budget = head, tail, budget
-    return used
+def _lose(trees: Any, rules: Any, at: Any, burnt: int, energy: float, tally: Any) -> None:
+    kernel.account(at, 0, burnt, tally)
 
 
 @inlined
-def _plant(trees: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
+def _plant(trees: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
     """Make the round's planting attempts, and then strike."""
     if at.undriven == rules[0]:
         kernel.new_round(at, tally)
@@ -170,9 +157,6 @@ def _plant(trees: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, 
     return used + 1
 
 
-_kernel = kernel.kernel_of(_plant, _burn)
-
-
 class ForestSystem(kernel.KernelSystem, model=ForestFire):
     """The trees."""
 
@@ -180,12 +164,12 @@ class ForestSystem(kernel.KernelSystem, model=ForestFire):
     estimates = {"mean_size": "mean number of trees burnt", "density": "density of trees"}
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.SAMPLES, k.ENERGY
     bytes_per_site = 11
+    moves = kernel.Moves(_plant, _empty, _ignite, _lose)
 
     def __init__(self, model: ForestFire, state: Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.at.undriven, self.at.held = model.drive, state.sum()
-        trees = state.reshape(-1).view(np.uint8)
-        self.kernel = partial(_kernel, trees, (model.drive, self.side, model.n))
+        self.z, self.rules = self.z.view(np.uint8), (model.drive,)
 
     @staticmethod
     def initial(shape: tuple[int, ...], generator: np.random.Generator) -> Array:

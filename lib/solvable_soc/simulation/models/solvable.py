@@ -14,7 +14,6 @@ Its energy alone would not identify it: at alpha = 1/5 four charges also give 1 
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -152,9 +151,9 @@ def _census(z: Any, first: int, count: int, critical: float, margin: float, tall
 
 
 @inlined
-def _drive(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
+def _drive(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
     """Make the round's drive attempts, or else take the census if `tally` has bins, and trigger."""
-    alpha, critical, active, drive, _, census, _ = rules
+    alpha, critical, active, drive, census = rules
     if at.undriven:
         count, added = min(at.undriven, BLOCK - used), tally[k.DRIVEN_IN]
         for i in range(used, used + count):
@@ -181,61 +180,16 @@ def _drive(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tall
 
 
 @inlined
-def _topple(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
-    """Topple until the avalanche ends or the block of sites does."""
-    alpha, _, active, _, n = rules[:5]
-    head, tail, ring, toppled = at.head, at.tail, queue.size - 1, tally[k.TOPPLED]
-    while head < tail and used + n <= BLOCK:
-        for _ in range(min(at.generation_end - head, (BLOCK - used) // n)):
-            parent = queue[uint64(head & ring)]
-            toppled += z[parent]
-            charge, z[parent] = alpha * z[parent], 0.0
-            for i in range(n):
-                prefetch(z, stream[uint64(used + i + AHEAD)])
-                site = stream[uint64(used + i)]
-                old = abs(z[site])
-                z[site] = old + charge
-                queue[uint64(tail & ring)] = site  # always written, kept only if activated
-                tail += int(old + charge >= active) - int(old >= active)
-            used, head = used + n, head + 1
-        if head == at.generation_end:
-            at.duration, at.generation_end = at.duration + 1, tail
-    at.head, at.tail, tally[k.TOPPLED] = head, tail, toppled
-    return used
+def _empty(z: Any, rules: Any, at: Any, site: Any) -> float:
+    energy, z[site] = z[site], 0.0
+    return energy
 
 
 @inlined
-def _relax(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
-    if rules[4] == 4:  # the same call, but the compiler can unroll a loop of known length
-        return _topple(z, (*rules[:4], 4), queue, at, stream, used, tally)
-    return _topple(z, rules, queue, at, stream, used, tally)
-
-
-@inlined
-def _spread(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
-    """Topple on a lattice, until the avalanche ends or the budget does."""
-    (alpha, _, active, _, _, _, side), ring = rules, queue.size - 1
-    head, tail, toppled, last = at.head, at.tail, tally[k.TOPPLED], at.head + at.budget // 4
-    while head < tail and head <= last:
-        parent = queue[uint64(head & ring)]
-        toppled += z[parent]
-        charge, z[parent] = alpha * z[parent], 0.0
-        prefetch(z, np.int64(parent) + 2 * side)  # the rows that its children would charge
-        prefetch(z, np.int64(parent) - 2 * side)
-        for site in kernel.around(parent, side, True):
-            old = abs(z[site])
-            z[site] = old + charge
-            queue[uint64(tail & ring)] = site
-            tail += int(old + charge >= active) - int(old >= active)
-        head += 1
-        if head == at.generation_end:
-            at.duration, at.generation_end = at.duration + 1, tail
-    at.budget -= 4 * (head - at.head)
-    at.head, at.tail, tally[k.TOPPLED] = head, tail, toppled
-    return used
-
-
-_RANDOM, _LATTICE = kernel.kernel_of(_drive, _relax), kernel.kernel_of(_drive, _spread)
+def _charge(z: Any, rules: Any, at: Any, site: Any, energy: float) -> int:
+    (alpha, _, active, _, _), old = rules, abs(z[site])
+    new = z[site] = old + alpha * energy
+    return int(new >= active) - int(old >= active)
 
 
 class SolvableSystem(kernel.KernelSystem, model=Model):
@@ -250,16 +204,16 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
     }
     columns = tuple(column for column in range(k.FIRST_BIN) if column != k.LOST)
     has_histogram, has_solution, grace = True, True, 1
+    moves = kernel.Moves(_drive, _empty, _charge)
 
     def __init__(self, model: Model, state: Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
-        self.z, self.at.undriven = state.reshape(-1), model.drive
+        self.at.undriven = model.drive
         # A round adds about drive / 3 in energy, which takes drive / (3 leak) topplings to lose.
         touches = model.drive * (1 + model.n / (3 * model.leak))
         census = min(math.ceil(touches / 24), state.size, 2**20)
         thresholds = model.critical_threshold, model.active_threshold
-        rules = model.alpha, *thresholds, int(model.drive), model.n, census, self.side
-        self.kernel = partial(_LATTICE if self.side else _RANDOM, self.z, rules)
+        self.rules = model.alpha, *thresholds, int(model.drive), census
 
     def held(self) -> float:
         return math.fsum(np.abs(self.z[i : i + 2**16]).sum() for i in range(0, self.z.size, 2**16))

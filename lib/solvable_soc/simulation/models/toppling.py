@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -175,47 +174,30 @@ def _rank(maxima: Any, site: Any, value: float) -> None:
 
 
 @inlined
-def _charge(
-    z: Any, maxima: Any, site: Any, charge: float, top: float, queue: Any, tail: int
-) -> int:
-    """Add `charge` to `site`, and return the new end of the queue."""
-    old, new = z[site], z[site] + charge
-    z[site] = new
-    queue[uint64(tail & (queue.size - 1))] = site  # always written, kept only if activated
-    if maxima is not None and new < top:
+def _empty(z: Any, rules: Any, at: Any, site: Any) -> float:
+    empty = at.top - 1
+    energy, z[site] = z[site] - empty, empty
+    _rank(rules[1], site, empty)
+    return energy
+
+
+@inlined
+def _charge(z: Any, rules: Any, at: Any, site: Any, energy: float) -> int:
+    (alpha, maxima), old, top = rules, z[site], at.top
+    new = z[site] = old + alpha * energy
+    if new < top:
         _rank(maxima, site, new)
-    return tail + int(new >= top) - int(old >= top)
+    return int(new >= top) - int(old >= top)
 
 
 @inlined
-def _relax(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
-    (alpha, side, n, maxima), head, tail, budget = rules, at.head, at.tail, at.budget
-    top, empty, toppled = at.top, at.top - 1, 0.0
-    while head < tail and used + n <= BLOCK and budget > 0:
-        parent = queue[uint64(head & (queue.size - 1))]
-        energy, z[parent] = z[parent] - empty, empty
-        _rank(maxima, parent, empty)
-        if side:
-            prefetch(z, np.int64(parent) + 2 * side)  # the rows that its children would charge
-            prefetch(z, np.int64(parent) - 2 * side)
-            for site in kernel.around(parent, side, False):
-                tail = _charge(z, maxima, site, alpha * energy, top, queue, tail)
-        else:
-            for i in range(used, used + n):
-                prefetch(z, stream[uint64(i + AHEAD)])
-                tail = _charge(z, maxima, stream[uint64(i)], alpha * energy, top, queue, tail)
-            used += n
-        head, budget, toppled = head + 1, budget - 1, toppled + energy
-        if head == at.generation_end:
-            at.duration, at.generation_end = at.duration + 1, tail
-    tally[k.TOPPLED] += toppled
-    kernel.account(at, 0, (1 - n * alpha) * toppled + (z[-1] - OUTSIDE), tally)
-    at.head, at.tail, at.budget, z[-1] = head, tail, budget, OUTSIDE
-    return used
+def _lose(z: Any, rules: Any, at: Any, topplings: int, energy: float, tally: Any) -> None:
+    kernel.account(at, 0, (1 - at.n * rules[0]) * energy + (z[-1] - OUTSIDE), tally)
+    z[-1] = OUTSIDE
 
 
 @inlined
-def _add(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
+def _add(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
     """Zhang's drive."""
     while at.head == at.tail and used + 2 <= BLOCK:
         prefetch(z, stream[uint64(used + AHEAD)])
@@ -230,9 +212,9 @@ def _add(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally:
 
 
 @inlined
-def _load(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally: Any) -> int:
+def _load(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
     """OFC's drive. The fullest sites leave the tournament for the queue, lowest index first."""
-    maxima, count = rules[3], 0
+    maxima, count = rules[1], 0
     kernel.new_round(at, tally)
     kernel.account(at, at.sites * ((at.top - 1) - (maxima[1] - 1)), 0, tally)
     at.top, leaves = maxima[1], maxima.size // 2
@@ -246,9 +228,6 @@ def _load(z: Any, rules: Any, queue: Any, at: Any, stream: Any, used: int, tally
     return used
 
 
-_KERNELS = {Zhang: kernel.kernel_of(_add, _relax), OFC: kernel.kernel_of(_load, _relax)}
-
-
 class ZhangSystem(kernel.KernelSystem, model=Zhang):
     """The energies, and one spare site that stands for the world beyond the edge."""
 
@@ -260,14 +239,14 @@ class ZhangSystem(kernel.KernelSystem, model=Zhang):
     }
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.TOPPLED, k.SAMPLES, k.ENERGY
     bytes_per_site = 40
+    moves = kernel.Moves(_add, _empty, _charge, _lose, periodic=False)
 
     def __init__(self, model: _Toppling, state: Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.at.held, self.at.top, self.at.reserve = state.sum(), 1, max(model.n, 2)
-        z = np.append(state, OUTSIDE)
-        self.state = z[:-1].reshape(state.shape)
-        maxima = _tournament(z[:-1]) if isinstance(model, OFC) else None
-        self.kernel = partial(_KERNELS[type(model)], z, (model.alpha, self.side, model.n, maxima))
+        self.z = np.append(state, OUTSIDE)
+        self.state = self.z[:-1].reshape(state.shape)
+        self.rules = model.alpha, _tournament(self.z[:-1]) if isinstance(model, OFC) else None
 
     def close(self) -> tuple[Array, Bookmark]:
         return np.minimum(self.state - (self.at.top - 1), np.nextafter(1, 0)), {}
@@ -302,6 +281,7 @@ class OFCSystem(ZhangSystem, model=OFC):
     """The same, with a tournament that knows the fullest site."""
 
     title, bytes_per_site = "The OFC model with alpha {model.alpha:g}", 72
+    moves = ZhangSystem.moves._replace(drive=_load)
 
 
 def _tournament(z: Array) -> Array:
