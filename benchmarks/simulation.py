@@ -34,7 +34,7 @@ STEPS = {
     "2. Sites drawn in blocks": steps.in_blocks(),
     "3. Prefetching": steps.in_blocks(AHEAD),
     "4. No branches": steps.in_blocks(AHEAD, branches=False),
-    "5. Unsigned and unrolled": steps.in_blocks(AHEAD, branches=False, unrolled=True),
+    "5. Hints for the compiler": steps.in_blocks(AHEAD, branches=False, unrolled=True),
 }
 DISTANCES = {
     f"Step 5, but {ahead} ahead": steps.in_blocks(ahead, branches=False, unrolled=True)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import njit, uint64
 
-from solvable_soc.simulation.compiling import prefetch
+from solvable_soc.simulation.compiling import bits, prefetch
 from solvable_soc.simulation.stream import AHEAD, BLOCK, draw
 
 NEIGHBOURS = 4
@@ -86,7 +86,10 @@ def in_blocks(
                     site = stream[index(used + i)]
                     old = z[site]
                     z[site] = old + charge
-                    if not branches:
+                    if unrolled:
+                        queue[index(tail & ring)], threshold = site, bits(active)
+                        tail += int(bits(old + charge) >= threshold) - int(bits(old) >= threshold)
+                    elif not branches:
                         queue[index(tail & ring)] = site
                         tail += int(old + charge >= active) - int(old >= active)
                     elif old < active <= old + charge:

@@ -48,6 +48,12 @@ def compiled(function: Any) -> Any:
 inlined = _jit(forceinline=True)  # for the parts of a kernel
 
 
+@inlined
+def bits(x: float) -> Any:
+    """Read a float as an integer, which is quicker to compare with another that is positive."""
+    return np.float64(x).view(np.int64)
+
+
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start fetching ``array[index]`` into the cache. Do not wait, nor mind if it is not there."""
 

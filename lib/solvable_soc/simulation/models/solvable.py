@@ -24,7 +24,7 @@ from solvable_soc import _checks
 from solvable_soc.model import Model
 from solvable_soc.simulation import kernel
 from solvable_soc.simulation import system as k
-from solvable_soc.simulation.compiling import inlined, prefetch
+from solvable_soc.simulation.compiling import bits, inlined, prefetch
 from solvable_soc.simulation.engine import carry_out
 from solvable_soc.simulation.kernel import MAX_DRIVE, MIN_LEAK
 from solvable_soc.simulation.request import Request
@@ -187,9 +187,9 @@ def _empty(z: Any, rules: Any, at: Any, site: Any) -> float:
 
 @inlined
 def _charge(z: Any, rules: Any, at: Any, site: Any, energy: float) -> int:
-    (alpha, _, active, _, _), old = rules, abs(z[site])
-    new = z[site] = old + alpha * energy
-    return int(new >= active) - int(old >= active)
+    (alpha, _, active, _, _), old = rules, z[site]
+    new = z[site] = abs(old) + alpha * energy
+    return int(bits(new) >= bits(active)) - int(bits(old) >= bits(active))
 
 
 class SolvableSystem(kernel.KernelSystem, model=Model):
