@@ -7,8 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 
-def real(name: str, value: object) -> float:
-    """Return `value` as a float that may be infinite but is not NaN."""
+def real(name: str, value: object, lowest: float = -math.inf, highest: float = math.inf) -> float:
+    """Return `value` as a float within the limits. It may be infinite, but is not NaN."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
@@ -19,6 +19,10 @@ def real(name: str, value: object) -> float:
         raise ValueError(f"{name} is too large for a float; choose a smaller value") from None
     if math.isnan(number):
         raise ValueError(f"{name} is NaN; check the calculation that it came from")
+    if not lowest <= number <= highest:
+        raise ValueError(
+            f"{name} must be at least {lowest:,} and at most {highest:,}, not {number:.12g}"
+        )
     return number
 
 
@@ -28,11 +32,7 @@ def whole(name: str, value: object, lowest: int, highest: float) -> int:
     # 10**6 * 1.1 and 1 / (1 / 49) are meant as integers, and miss by one rounding.
     if math.isinf(number) or abs(number - round(number)) > 1e-15 * abs(number):
         raise ValueError(f"{name} must be a finite whole number, not {number}; round it")
-    if not lowest <= round(number) <= highest:
-        raise ValueError(
-            f"{name} must be at least {lowest:,} and at most {int(highest):,}, not {number:.12g}"
-        )
-    return round(number)
+    return round(real(name, round(number), lowest, int(highest)))
 
 
 def instance(name: str, value: object, kind: type, example: str) -> None:

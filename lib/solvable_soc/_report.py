@@ -3,6 +3,14 @@
 from html import escape
 
 Row = tuple[str, object, str]
+MEANINGS = {  # of the names that runs and solutions share
+    "mean_size": "mean avalanche size",
+    "size_per_drive": "the same, divided by the drive",
+    "p_c": "density of critical sites",
+    "g": "density of driven sites",
+    "z_act": "mean energy of a toppling site",
+    "mean_z": "mean energy of a site",
+}
 
 
 class Report:
@@ -10,6 +18,9 @@ class Report:
 
     def _summary(self) -> tuple[str, list[Row]]:
         raise NotImplementedError
+
+    def _rows(self, *names: str, **wording: str) -> list[Row]:
+        return [(name, getattr(self, name), (MEANINGS | wording)[name]) for name in names]
 
     def _cells(self) -> tuple[str, list[tuple[str, str, str]]]:
         title, rows = self._summary()

@@ -64,8 +64,6 @@ def sweep(
         The first state, which a rule of your own needs.
     rng : None, int, SeedSequence or Generator
         Run i takes the i-th stream spawned from this, whichever worker carries it out.
-    bins : int, default 500
-        As for `simulate`.
     executor : concurrent.futures.Executor, optional
         Where to run, such as ``client.get_executor()`` for a Dask cluster. By default, on one
         thread for each core, or on fewer if memory is short.
@@ -73,10 +71,8 @@ def sweep(
         Where this process saves each run as it finishes. A run found there is loaded and not
         made again. It must match in every parameter, in a rule's code and in its stream, so add
         new runs at the end of a seeded sweep. If `rng` is None, any unseeded sweep's runs match.
-    progress : bool, default True
-        Whether a sweep that lasts over two seconds shows a progress bar.
-    warn : bool, default True
-        Whether to issue each run's cautions as a `RunWarning`.
+    bins, progress, warn
+        As for `simulate`, with one progress bar for the whole sweep.
 
     Examples
     --------
@@ -107,7 +103,9 @@ def sweep(
     missing = {i: job for i, job in enumerate(jobs) if i not in results}
     if missing:
         if folder is not None:
-            _make_writable(Path(folder))
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            if not os.access(folder, os.W_OK):
+                raise PermissionError(f"cannot write in {folder}; choose another `folder`")
         with closing(_finishing(missing, executor, progress)) as finished:
             for i, results[i] in finished:
                 if paths:
@@ -179,12 +177,6 @@ def _name(run: Request | Summary, warmup: int | None) -> str:
     parts = pack_model(run.model) | size | length | {"bins": run.bins}
     name = "_".join(f"{key}={value}" for key, value in parts.items())
     return re.sub(r"^class=(Model_)?|[^\w=.+-]", "", name)
-
-
-def _make_writable(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        raise PermissionError(f"cannot write in {folder}; choose another `folder`")
 
 
 def _reload(path: Path, job: Job, rng: Any) -> Summary:

@@ -128,12 +128,12 @@ def test_an_argument_becomes_a_stop():
 @pytest.mark.parametrize(
     ("lab", "options", "message"),
     [
-        (labs.model, {"alpha": 0.25}, "alpha must be from 0.02 to 0.245"),
+        (labs.model, {"alpha": 0.25}, "at least 0.02 and at most 0.245"),
         (labs.model, {"drive": 2.5}, "drive must be a finite whole number"),
         (labs.model, {"sites": 1e7}, "at most 1,000,000"),
         (labs.model, {"compact": "no"}, "compact must be a bool"),
         (labs.forest_fire, {"seed": -1}, "seed must be at least 0"),
-        (labs.zhang, {"leak": -0.1}, "leak must be from 0 to 0.5"),
+        (labs.zhang, {"leak": -0.1}, "leak must be at least 0 and at most 0.5"),
         (labs.lattice, {"side": 1000}, "at most 384"),
         (labs.fixed_point, {"alpha": math.nan}, "alpha is NaN"),
         (labs.branching, {"sigma": "1"}, "sigma must be one real number"),

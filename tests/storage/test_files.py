@@ -120,7 +120,7 @@ def test_files_of_both_formats_hold_what_the_library_still_makes():
 def test_every_kind_of_result_has_a_stored_file():
     for folder in OLD, OLD.with_name("format-2"):
         stored = {type(load(path)) for path in folder.glob("*.soc")}
-        assert stored >= {kind for kind, *_ in kinds.KINDS.values()}
+        assert stored >= set(kinds.KINDS.values())
 
 
 def test_a_save_that_fails_leaves_the_old_file_and_nothing_else(path, monkeypatch):

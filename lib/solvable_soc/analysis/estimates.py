@@ -14,6 +14,20 @@ class RunWarning(UserWarning):
     """A run's estimates cannot be trusted as they stand. The message says what to change."""
 
 
+def _operator(rule: Callable[..., tuple[float, float, float]]) -> Callable[..., "Estimate"]:
+    """Make a method of a `rule` that returns its value and its slope in each of two arguments."""
+
+    def method(self: "Estimate", other: Any) -> Any:
+        other = Estimate(float(other), 0) if isinstance(other, Real) else other
+        if not isinstance(other, Estimate):
+            return NotImplemented
+        value, *slopes = rule(self.value, other.value)
+        errors = zip(slopes, (self.error, other.error), strict=True)
+        return Estimate(value, math.hypot(*(slope * error for slope, error in errors if error)))
+
+    return method
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A measured value and its standard error.
@@ -44,17 +58,12 @@ class Estimate:
         allowed = sigmas * math.hypot(self.error, other.error) + rounding
         return bool(abs(self.value - other.value) <= allowed)
 
-    def __add__(self, other: "float | Estimate") -> "Estimate":
-        return _combine(self, other, lambda a, b: (a + b, 1, 1))
-
-    def __sub__(self, other: "float | Estimate") -> "Estimate":
-        return _combine(self, other, lambda a, b: (a - b, 1, -1))
-
-    def __mul__(self, other: "float | Estimate") -> "Estimate":
-        return _combine(self, other, lambda a, b: (a * b, b, a))
-
-    def __truediv__(self, other: "float | Estimate") -> "Estimate":
-        return _combine(self, other, lambda a, b: (a / b, 1 / b, -a / b / b))
+    __add__ = __radd__ = _operator(lambda a, b: (a + b, 1, 1))
+    __mul__ = __rmul__ = _operator(lambda a, b: (a * b, b, a))
+    __sub__ = _operator(lambda a, b: (a - b, 1, -1))
+    __rsub__ = _operator(lambda a, b: (b - a, -1, 1))
+    __truediv__ = _operator(lambda a, b: (a / b, 1 / b, -a / b / b))
+    __rtruediv__ = _operator(lambda a, b: (b / a, -b / a / a, 1 / a))
 
     def __pow__(self, power: float) -> "Estimate":
         if not isinstance(power, Real):
@@ -67,14 +76,6 @@ class Estimate:
 
     def __abs__(self) -> "Estimate":
         return Estimate(abs(self.value), self.error)
-
-    def __rsub__(self, other: float) -> "Estimate":
-        return -self + other
-
-    def __rtruediv__(self, other: float) -> "Estimate":
-        return _combine(self, other, lambda a, b: (b / a, -b / a / a, 1 / a))
-
-    __radd__, __rmul__ = __add__, __mul__
 
     def __float__(self) -> float:
         return float(self.value)
@@ -91,19 +92,6 @@ class Estimate:
         if "." not in spec and spec[-1].isdigit():  # only a width, as in a table's column
             return format(repr(self), spec)
         return f"{self.value:{spec}} ± {self.error:{spec}}"
-
-
-def _combine(
-    first: Estimate, second: Any, rule: Callable[[float, float], tuple[float, float, float]]
-) -> Estimate:
-    """Apply a `rule` that returns its value and its slope with respect to each argument."""
-    if isinstance(second, Real):
-        second = Estimate(float(second), 0)
-    if not isinstance(second, Estimate):
-        return NotImplemented
-    value, *slopes = rule(first.value, second.value)
-    errors = zip(slopes, (first.error, second.error), strict=True)
-    return Estimate(value, math.hypot(*(slope * error for slope, error in errors if error)))
 
 
 @dataclass(frozen=True, eq=False)

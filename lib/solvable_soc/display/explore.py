@@ -27,11 +27,9 @@ def forest_fire() -> Explorer:
     def draw(drive: int) -> Figure:
         fires = min(50_000, 1_500_000 // drive)
         run = soc.forest_fire(side=200, drive=drive, fires=fires, rng=1, warn=False)
-        fig, (left, right) = panels(1, 2, height=3.2)
+        fig, left = _beside_sizes(run)
         left.imshow(run.trees, cmap=ListedColormap(["white", CRITICAL]), interpolation="nearest")
         left.set(xticks=[], yticks=[], title=f"density {run.density.value:.2f}")
-        points(right, soc.log_histogram(run.sizes, per_decade=4))
-        right.set(**_sizes(1e5, 1e-9), title=f"mean size {run.mean_size.value:,.0f}")
         return fig
 
     alt = "A map of the trees in a forest, beside the distribution of the sizes of its fires."
@@ -43,11 +41,9 @@ def zhang() -> Explorer:
 
     def draw(leak: float, side: int) -> Figure:
         run = soc.zhang(alpha=(1 - leak) / 4, side=side, avalanches=8000, rng=1, warn=False)
-        fig, (left, right) = panels(1, 2, height=3.2)
+        fig, left = _beside_sizes(run, largest=1e4)
         left.hist(run.energies.ravel(), 40, range=(0, 1), density=True, color=SERIES[0])
         left.set(xlabel="energy $z$", ylabel="$P(z)$", title=f"mean energy {run.mean_z.value:.2f}")
-        points(right, soc.log_histogram(run.sizes, per_decade=4))
-        right.set(**_sizes(1e4, 1e-8), title=f"mean size {run.mean_size.value:,.0f}")
         return fig
 
     alt = "The peaked distribution of energy in Zhang's model, beside that of its avalanche sizes."
@@ -235,11 +231,9 @@ def lattice() -> Explorer:
         edge = 1 - alpha - 0.002  # the driven sites must fall on the critical side
         shades: Any = [(0, "white"), (edge, (STABLE, 0.3)), (edge, CRITICAL), (1, SERIES[2])]
         colours = LinearSegmentedColormap.from_list("energy", shades, 1000)
-        fig, (left, right) = panels(1, 2, height=3.2)
+        fig, left = _beside_sizes(run)
         left.imshow(run.energies, colours, vmin=0, vmax=1, interpolation="nearest")
         left.set(xticks=[], yticks=[], title=f"critical sites {run.p_c.value:.0%}")
-        points(right, soc.log_histogram(run.sizes, per_decade=4))
-        right.set(**_sizes(1e5, 1e-9), title=f"mean size {run.mean_size.value:,.0f}")
         return fig
 
     alt = "A map of the energies on a lattice, beside the distribution of its avalanches' sizes."
@@ -256,7 +250,10 @@ def _short_run(alpha: float, drive: int, **size: Any) -> soc.Run:
     return soc.simulate(model, avalanches=avalanches, rng=1, warn=False, **size)
 
 
-def _sizes(largest: float, rarest: float) -> dict[str, object]:
-    """Return the settings of logarithmic axes for P(s), which stay put as the sliders move."""
-    scales = {"xscale": "log", "yscale": "log", "xlim": (0.7, largest), "ylim": (rarest, 2)}
-    return {**scales, "xlabel": "size $s$", "ylabel": "$P(s)$"}
+def _beside_sizes(run: soc.Run, largest: float = 1e5) -> tuple[Figure, Any]:
+    """Return a figure and its empty left panel. On the right is P(s), on axes that stay put."""
+    fig, (left, right) = panels(1, 2, height=3.2)
+    points(right, soc.log_histogram(run.sizes, per_decade=4))
+    right.set(xscale="log", yscale="log", xlim=(0.7, largest), ylim=(1e-4 / largest, 2))
+    right.set(xlabel="size $s$", ylabel="$P(s)$", title=f"mean size {run.mean_size.value:,.0f}")
+    return fig, left

@@ -11,7 +11,6 @@ import numpy as np
 from tqdm import tqdm
 
 from solvable_soc import _checks
-from solvable_soc._version import __version__
 from solvable_soc.analysis.blocking import BATCHES, in_blocks
 from solvable_soc.analysis.estimates import RunWarning
 from solvable_soc.simulation import system as k
@@ -58,7 +57,6 @@ def perform(request: Request, rng: Any, progress: bool, interrupt: Event) -> Any
         ledger=None if math.isnan(before) else ledger,
         interrupted=sizes.size < request.avalanches,
         seed=seed,
-        version=__version__,
         tallies=tallies[:, : k.FIRST_BIN].copy(),
         census=in_blocks(tallies[:, k.FIRST_BIN :]),
         sizes=sizes,

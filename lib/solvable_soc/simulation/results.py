@@ -9,6 +9,7 @@ import numpy as np
 
 from solvable_soc import _checks
 from solvable_soc._report import Report, Row
+from solvable_soc._version import __version__
 from solvable_soc.analysis.blocking import block_ratio, in_blocks
 from solvable_soc.analysis.estimates import Estimate, Histogram
 from solvable_soc.analysis.moments import power_sums
@@ -43,6 +44,11 @@ class Ledger:
         return self.driven + self.seeded - self.lost - self.stored
 
 
+def _total(column: int, doc: str) -> Any:
+    """Return a property that is the sum of one column of the tallies."""
+    return property(lambda run: int(run._tally(column).sum()), doc=doc)
+
+
 def _ratio(totals: int, counts: int, doc: str) -> Any:
     """Return a property that is the `Estimate` of one column of the tallies over another."""
     return property(lambda run: run._estimate(run._tally(totals), run._tally(counts)), doc=doc)
@@ -57,7 +63,7 @@ class Result(Report):
     side: int | None
     interrupted: bool
     seed: Seed
-    version: str
+    version: str = __version__
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -94,22 +100,10 @@ class Measurement(Result):
     tallies: Array  # a row for each batch of avalanches
     census: Array  # the histogram of energies: a row for each sixteenth of the run
 
-    @property
-    def avalanches(self) -> int:
-        """The number of avalanches measured."""
-        return int(self._tally(k.AVALANCHES).sum())
-
-    @property
-    def attempts(self) -> int:
-        """The number of triggers, strikes, additions or loadings, hits and misses alike."""
-        return int(self._tally(k.ATTEMPTS).sum())
-
+    avalanches = _total(k.AVALANCHES, "The number of avalanches measured.")
+    topplings = _total(k.TOPPLINGS, "The number of topplings, or of trees burnt, in those.")
+    attempts = _total(k.ATTEMPTS, "The number of triggers, strikes or additions, misses included.")
     rounds = attempts
-
-    @property
-    def topplings(self) -> int:
-        """The number of topplings, or of trees burnt, in the measurement."""
-        return int(self._tally(k.TOPPLINGS).sum())
 
     mean_size = _ratio(k.SIZES, k.AVALANCHES, r"The mean avalanche size :math:`\langle s \rangle`.")
     p_c = _ratio(k.CRITICAL, k.SAMPLES, "The density of critical sites, the driven ones included.")
@@ -193,8 +187,8 @@ class Measurement(Result):
         place = "a {side} × {side} lattice" if self.side else kind.place
         title = f"{kind.title} on {place}".format(**vars(self))
         title += f": {self.avalanches:,} {kind.events} after a warm-up of {self.warmup:,}"
-        rows = [(name, getattr(self, name), words) for name, words in kind.estimates.items()]
-        return title + " (see .cautions)" * bool(self.cautions), rows
+        title += " (see .cautions)" * bool(self.cautions)
+        return title, self._rows(*kind.estimates, **kind.wording)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -32,7 +32,8 @@ class System:
     title: str  # how they print, formatted with `model`
     place = "{sites:,} sites"
     events = "avalanches"
-    estimates = {"mean_size": "mean avalanche size"}
+    estimates: tuple[str, ...] = ("mean_size",)  # those that it prints,
+    wording: dict[str, str] = {}  # and any words of its own for them
     columns: tuple[int, ...] = AVALANCHES, SIZES, TOPPLINGS  # those that it fills
     has_histogram = False  # whether it fills the bins too
     has_solution = False  # whether a run is meant to stand for an infinite system

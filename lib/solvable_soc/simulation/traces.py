@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from solvable_soc import _checks
 from solvable_soc._report import Row
-from solvable_soc._version import __version__
 from solvable_soc.model import Model
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.request import Request
@@ -119,7 +118,6 @@ def _follow(
         side=request.side,
         interrupted=bool(total < time * sites),
         seed=seed,
-        version=__version__,
         time=times,
         mean_z=mean_z,
         z_act=z_act,

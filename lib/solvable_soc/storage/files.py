@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from solvable_soc import _machine
 from solvable_soc._version import __version__
-from solvable_soc.storage.kinds import KINDS, Record
+from solvable_soc.storage.kinds import KINDS, Record, pack, unpack
 from solvable_soc.storage.migration import from_format_1
 
 FORMAT, FORMAT_VERSION = "solvable-soc", 2
@@ -45,12 +45,12 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     ...     load(path).model
     Model(alpha=0.2, drive=100, n=4)
     """
-    name = next((name for name, (kind, *_) in KINDS.items() if isinstance(result, kind)), None)
+    name = next((name for name, kind in KINDS.items() if isinstance(result, kind)), None)
     if name is None:
         raise TypeError(
             f"save(result, path) takes one result ({', '.join(KINDS)}), not {type(result).__name__}"
         )
-    path, (_, pack, _) = Path(path), KINDS[name]
+    path = Path(path)
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder; give the name of a file in it")
     if not path.parent.is_dir():
@@ -86,8 +86,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     try:
         record = header["fields"] | arrays
         kind, record = from_format_1(name, record) if version == 1 else (name, record)
-        _, _, unpack = KINDS[kind]
-        return unpack(record)
+        return unpack(KINDS[kind], record)
     except Exception as error:  # a field can be missing, or of any type and size
         raise ValueError(
             f"{path} is damaged: it does not hold a valid {name} ({error!r}); make it again"

@@ -14,13 +14,13 @@ from solvable_soc.analysis.blocking import BLOCKS
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.results import Ledger, Measurement, Result, Run, Summary, checksum
 from solvable_soc.simulation.stream import Seed
-from solvable_soc.simulation.system import SYSTEMS
 from solvable_soc.simulation.traces import Trace
 from solvable_soc.theory.balance import Classes
 from solvable_soc.theory.grid import Grid
 from solvable_soc.theory.solution import Solution
 
 Record = dict[str, Any]  # each value is an array, or something that JSON can hold
+KINDS = {"Run": Run, "Summary": Summary, "Trace": Trace, "Solution": Solution}
 
 # The name in the file of each column of the tallies, in order.
 _COUNTS = "avalanches", "total_size", "topplings", "trigger_attempts"
@@ -38,7 +38,7 @@ def pack_model(model: Any) -> Record:
 
 def _unpack_model(record: Record) -> Any:
     values: Record = {name: math.inf if value == "inf" else value for name, value in record.items()}
-    return {model.__name__: model for model in SYSTEMS}[values.pop("class", "Model")](**values)
+    return {model.__name__: model for model in k.SYSTEMS}[values.pop("class", "Model")](**values)
 
 
 def pack_seed(seed: Seed) -> int | Record | None:
@@ -53,14 +53,35 @@ def pack_seed(seed: Seed) -> int | Record | None:
     }
 
 
-def _pack_origin(result: Result) -> Record:
-    plain = {name: getattr(result, name) for name in ("sites", "side", "interrupted", "version")}
-    return plain | {"model": pack_model(result.model), "seed": pack_seed(result.seed)}
+def pack(result: Result | Solution) -> Record:
+    """Return a result's fields. Most go into the file as they are."""
+    if isinstance(result, Solution):
+        return _pack_solution(result)
+    record = {field.name: getattr(result, field.name) for field in fields(result)}
+    record |= {"model": pack_model(result.model), "seed": pack_seed(result.seed)}
+    kind = k.SYSTEMS[type(result.model)]
+    if isinstance(result, Measurement):
+        record["ledger"] = result.ledger and asdict(result.ledger)
+        record["tallies"] = {TALLIES[i]: result.tallies[:, i].tolist() for i in kind.columns}
+        record["census_histogram"] = record.pop("census").astype(np.int64)
+    if isinstance(result, Summary):
+        for name in "size", "duration":  # steps between sorted values are small, and compress well
+            values, record[f"{name}_counts"] = record[f"{name}_counts"]
+            record[f"{name}_steps"] = np.diff(values, prepend=0)
+    if isinstance(result, Run):
+        if result.edited:  # refuse now what could not be loaded later
+            kind.checked(result.state, result.model, {})
+        record |= result.bookmark
+        record |= {"bookmark": list(result.bookmark), "state_type": result.state.dtype.str}
+    return record
 
 
-def _unpack_origin(record: Record) -> Record:
+def unpack(cls: Any, record: Record) -> Any:
+    """Undo `pack`, and refuse whatever it could not have written."""
+    if cls is Solution:
+        return _unpack_solution(record)
     seed, side = record["seed"], record.get("side")
-    return {
+    record = record | {
         "model": _unpack_model(record["model"]),
         "sites": _checks.whole("sites", record["sites"], 1, 2**53),
         "side": None if side is None else _checks.whole("side", side, 1, 2**32),
@@ -68,27 +89,28 @@ def _unpack_origin(record: Record) -> Record:
         "seed": np.random.SeedSequence(**seed) if isinstance(seed, dict) else seed,
         "version": str(record["version"]),
     }
+    kind = k.SYSTEMS[type(record["model"])]
+    if issubclass(cls, Measurement):
+        record |= _unpack_measurement(record, kind)
+    if cls is Summary:
+        record.setdefault("power_sums", np.empty(0))
+        for name in "size", "duration":
+            steps, counts = _integers(record[f"{name}_steps"], record[f"{name}_counts"])
+            record[f"{name}_counts"] = steps.cumsum(), counts
+    if cls is Run:
+        _integers(record["sizes"], record["durations"])
+        cls, record = kind.result, record | _unpack_state(record, kind)
+    return cls(**{field.name: record[field.name] for field in fields(cls)})
 
 
-def _pack_measurement(result: Measurement) -> Record:
-    columns = SYSTEMS[type(result.model)].columns
-    return _pack_origin(result) | {
-        "warmup": result.warmup,
-        "age": result.age,
-        "ledger": result.ledger and asdict(result.ledger),
-        "tallies": {TALLIES[column]: result.tallies[:, column].tolist() for column in columns},
-        "census_histogram": result.census.astype(np.int64),
-    }
-
-
-def _unpack_measurement(record: Record) -> Record:
-    origin, census = _unpack_origin(record), record["census_histogram"].astype(float)
+def _unpack_measurement(record: Record, kind: type[k.System]) -> Record:
+    census = record["census_histogram"].astype(float)
     tallies = np.zeros((len(record["tallies"]["avalanches"]), k.FIRST_BIN))
-    for column in SYSTEMS[type(origin["model"])].columns:
+    for column in kind.columns:
         tallies[:, column] = record["tallies"][TALLIES[column]]
     if census.shape[:-1] != (min(len(tallies), BLOCKS),) or not np.all(abs(tallies) < 1e30):
         raise ValueError("its tallies are inconsistent")
-    return origin | {
+    return {
         "warmup": _checks.whole("warmup", record["warmup"], 0, 2**53),
         "age": _checks.real("age", record["age"]),
         "ledger": None if record["ledger"] is None else Ledger(**record["ledger"]),
@@ -97,70 +119,21 @@ def _unpack_measurement(record: Record) -> Record:
     }
 
 
-def _pack_summary(summary: Summary) -> Record:
-    # The steps between sorted values are small numbers, which compress far better than the values.
-    return _pack_measurement(summary) | {
-        "size_steps": np.diff(summary.size_counts[0], prepend=0),
-        "size_counts": summary.size_counts[1],
-        "duration_steps": np.diff(summary.duration_counts[0], prepend=0),
-        "duration_counts": summary.duration_counts[1],
-        "power_sums": summary.power_sums,
-    }
-
-
-def _unpack_counts(record: Record, name: str) -> tuple[k.Array, k.Array]:
-    steps, counts = _integers(record[f"{name}_steps"], record[f"{name}_counts"])
-    return steps.cumsum(), counts
+def _unpack_state(record: Record, kind: type[k.System]) -> Record:
+    state, model, dtype = record["state"], record["model"], np.dtype(record["state_type"])
+    if dtype.kind not in "biuf" or state.size != record["sites"]:
+        raise ValueError("its state does not fit its sites")
+    kind.check(model, state.shape)
+    state = state.astype(dtype, copy=False)
+    bookmark = {name: record[name] for name in record["bookmark"]}
+    edited = checksum(state) != bookmark["checksum"]
+    return {"state": kind.checked(state, model, {} if edited else bookmark), "bookmark": bookmark}
 
 
 def _integers(*arrays: k.Array) -> tuple[k.Array, ...]:
     if any(array.dtype != np.int64 or array.shape != (len(arrays[0]),) for array in arrays):
         raise ValueError("its avalanches are not equally long lists of whole numbers")
     return arrays
-
-
-def _unpack_summary(record: Record) -> Summary:
-    return Summary(
-        **_unpack_measurement(record),
-        size_counts=_unpack_counts(record, "size"),
-        duration_counts=_unpack_counts(record, "duration"),
-        power_sums=record.get("power_sums", np.empty(0)),
-    )
-
-
-def _pack_run(run: Run) -> Record:
-    if run.edited:  # refuse now what could not be loaded later
-        SYSTEMS[type(run.model)].checked(run.state, run.model, {})
-    return _pack_measurement(run) | {
-        "sizes": run.sizes,
-        "durations": run.durations,
-        "state": run.state,
-        "state_type": run.state.dtype.str,
-        "bookmark": list(run.bookmark),
-        **run.bookmark,
-    }
-
-
-def _unpack_run(record: Record) -> Run:
-    known, state = _unpack_measurement(record), record["state"]
-    if np.dtype(record["state_type"]).kind not in "biuf" or state.size != known["sites"]:
-        raise ValueError("its state does not fit its sites")
-    kind, state = SYSTEMS[type(known["model"])], state.astype(record["state_type"], copy=False)
-    bookmark = {name: record[name] for name in record["bookmark"]}
-    kind.check(known["model"], state.shape)
-    edited = checksum(state) != bookmark["checksum"]
-    state = kind.checked(state, known["model"], {} if edited else bookmark)
-    sizes, durations = _integers(record["sizes"], record["durations"])
-    return kind.result(**known, sizes=sizes, durations=durations, state=state, bookmark=bookmark)
-
-
-def _pack_trace(trace: Trace) -> Record:
-    return vars(trace) | _pack_origin(trace)
-
-
-def _unpack_trace(record: Record) -> Trace:
-    arrays = {name: record[name] for name in ("time", "mean_z", "z_act", "largest")}
-    return Trace(**_unpack_origin(record), **arrays)
 
 
 def _pack_solution(solution: Solution) -> Record:
@@ -184,11 +157,3 @@ def _unpack_solution(record: Record) -> Solution:
         raise ValueError("C(z) does not fit its grid")
     classes = Classes(grid, record["active"])
     return Solution(model, record["residuals"], float(record["grid_error"]), classes)
-
-
-KINDS: dict[str, tuple[type, Any, Any]] = {
-    "Run": (Run, _pack_run, _unpack_run),
-    "Summary": (Summary, _pack_summary, _unpack_summary),
-    "Trace": (Trace, _pack_trace, _unpack_trace),
-    "Solution": (Solution, _pack_solution, _unpack_solution),
-}

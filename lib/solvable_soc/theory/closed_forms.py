@@ -42,12 +42,8 @@ class ClosedForm(Report):
         return np.append(self.r ** np.arange(1, self.model.m) / self.model.n, self.p_c)
 
     def _summary(self) -> tuple[str, list[Row]]:
-        return f"Closed form for {self.model}", [
-            ("mean_size", self.mean_size, "mean avalanche size"),
-            ("p_c", self.p_c, "density of critical sites"),
-            ("g", self.g, "density of driven sites"),
-            ("r", self.r, "ratio of each stable level's weight to the one below"),
-        ]
+        r = "r", self.r, "ratio of each stable level's weight to the one below"
+        return f"Closed form for {self.model}", [*self._rows("mean_size", "p_c", "g"), r]
 
 
 def closed_form(model: Model) -> ClosedForm:

@@ -200,10 +200,4 @@ class Solution(Report):
             title += ". Its stability has not been checked (see .unstable)"
         elif self.unstable:
             title += ". UNSTABLE: the model does not stay in this state (see .slowest_mode)"
-        return title, [
-            ("mean_size", self.mean_size, "mean avalanche size"),
-            ("size_per_drive", self.size_per_drive, "the same, divided by the drive"),
-            ("p_c", self.p_c, "density of critical sites"),
-            ("g", self.g, "density of driven sites"),
-            ("z_act", self.z_act, "mean energy of a toppling site"),
-        ]
+        return title, self._rows("mean_size", "size_per_drive", "p_c", "g", "z_act")

@@ -65,9 +65,8 @@ class _Linearized:
         u = (seeds / theta - w.u * (masses.sum() + driven - stable)) / w.critical
 
         rates = -self.loss * masses - u * np.where(self.stable, 1, theta) * self.masses
-        rates[1:] += grid.restore(spectra * self.charge + self.spectra * grid.transform(active))[
-            :-1
-        ]
+        charged = grid.restore(spectra * self.charge + self.spectra * grid.transform(active))
+        rates[1:] += charged[:-1]
         rates[0, 0] -= 4 * (masses.sum() + driven)  # else adding sites would be a mode that stays
         lifted = u * w.stable + w.u * stable - (1 + w.u * theta) * driven - u * theta * w.driven
         rates = np.where(self.resting, rates, -4 * state[:-1].reshape(rates.shape))

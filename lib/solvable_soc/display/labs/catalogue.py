@@ -1,7 +1,7 @@
 """The six labs. An argument sets where a control starts, and becomes one of a slider's stops."""
 
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any
 
 from solvable_soc import _checks
 from solvable_soc.display.labs import curves
@@ -9,9 +9,9 @@ from solvable_soc.display.labs.page import Lab
 from solvable_soc.model import Model
 from solvable_soc.simulation.models.toppling import Zhang, ZhangSystem
 
-_Stop = TypeVar("_Stop", bound=float)
-
 _MODEL_ALPHAS = 0.1, 0.15, 0.18, 0.2, 0.22, 0.24
+_MODEL_DRIVES = 1, 2, 5, 10, 20, 30, 50
+_FOREST_DRIVES = 5, 10, 20, 50, 100, 200, 500, 1000, 2000
 _FIXED_POINT_ALPHAS = (
     *(0.021, 0.035, 0.05, 0.065, 0.08, 0.095, 1 / 10, 0.105, 0.115, 0.12, 1 / 8, 0.13, 0.135, 0.14),
     *(1 / 7, 0.145, 0.15, 0.155, 0.16, 0.163, 0.165, 0.166, 1 / 6, 0.167, 0.169, 0.172, 0.175),
@@ -46,23 +46,16 @@ def model(
     compact : bool, default False
         If True, the lab is lower and has only Play, Reset and the sliders for `alpha` and `drive`.
     """
-    alpha, drive = _between("alpha", alpha, 0.02, 0.245), _checks.whole("drive", drive, 1, 1000)
+    alpha = _checks.real("alpha", alpha, 0.02, 0.245)
+    drive = _checks.whole("drive", drive, 1, 1000)
     sites, seed = _checks.whole("sites", sites, 10, 10**6), _seed(seed)
     _checks.instance("compact", compact, bool, "True")
-    alphas, drives = _stops(_MODEL_ALPHAS, alpha), _stops((1, 2, 5, 10, 20, 30, 50), drive)
-    counts = [sites] if compact else _stops((20, 1000, 10**4, 10**5, 10**6), sites)
-    data = {
-        "alpha": alpha,
-        "alphas": alphas,
-        "drive": drive,
-        "drives": drives,
-        "sites": sites,
-        "siteCounts": counts,
-        "seed": seed,
-        "compact": compact,
-        "edges": curves.FINE_EDGES.tolist(),
-        "settings": [[curves.setting(Model(a, d), counts) for d in drives] for a in alphas],
-    }
+    counts = [sites] if compact else sorted({20, 1000, 10**4, 10**5, 10**6, sites})
+    data = _slider("alpha", alpha, _MODEL_ALPHAS) | _slider("drive", drive, _MODEL_DRIVES)
+    data |= {"sites": sites, "siteCounts": counts, "seed": seed, "compact": compact}
+    models = [[Model(a, d) for d in data["drives"]] for a in data["alphas"]]
+    data["settings"] = [[curves.setting(each, counts) for each in row] for row in models]
+    data["edges"] = curves.FINE_EDGES.tolist()
     return Lab("model", "The model, running against its exact solution", data)
 
 
@@ -71,15 +64,8 @@ def forest_fire(*, drive: float = 500, side: float = 160, seed: int = 1) -> Lab:
 
     `drive` is from 1 to 10,000 planting attempts for each strike, and `side` from 8 to 256.
     """
-    drive = _checks.whole("drive", drive, 1, 10**4)
-    data = {
-        "drive": drive,
-        "drives": _stops((5, 10, 20, 50, 100, 200, 500, 1000, 2000), drive),
-        "side": _checks.whole("side", side, 8, 256),
-        "seed": _seed(seed),
-        "edges": curves.SIZE_EDGES.tolist(),
-    }
-    return Lab("forest-fire", "The forest fire", data)
+    data = _slider("drive", _checks.whole("drive", drive, 1, 10**4), _FOREST_DRIVES)
+    return Lab("forest-fire", "The forest fire", data | _square(side, 8, 256, seed))
 
 
 def zhang(*, leak: float = 0, side: float = 64, seed: int = 1) -> Lab:
@@ -87,16 +73,10 @@ def zhang(*, leak: float = 0, side: float = 64, seed: int = 1) -> Lab:
 
     `leak` is :math:`1 - 4\alpha`, from 0 to 0.5, and `side` is from 8 to 128.
     """
-    leak, side = _between("leak", leak, 0, 0.5), _checks.whole("side", side, 8, 128)
-    leaks = _stops((0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.12, 0.2), leak)
-    data = {
-        "leak": leak,
-        "leaks": leaks,
-        "warmups": [ZhangSystem.times(Zhang((1 - x) / 4), side).warmup for x in leaks],
-        "side": side,
-        "seed": _seed(seed),
-        "edges": curves.SIZE_EDGES.tolist(),
-    }
+    stops = 0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.12, 0.2
+    data = _slider("leak", _checks.real("leak", leak, 0, 0.5), stops) | _square(side, 8, 128, seed)
+    models = [Zhang((1 - x) / 4) for x in data["leaks"]]
+    data["warmups"] = [ZhangSystem.times(each, data["side"]).warmup for each in models]
     return Lab("zhang", "Zhang's model with a leak", data)
 
 
@@ -106,19 +86,11 @@ def lattice(*, alpha: float = 0.22, drive: float = 300, side: float = 256, seed:
     A site has the colour of its energy, tinted by how much drive it has had since an avalanche.
     `alpha` is from 0.01 to 0.245, `drive` from 1 to 10,000, and `side` from 16 to 384.
     """
-    alpha, drive = _between("alpha", alpha, 0.01, 0.245), _checks.whole("drive", drive, 1, 10**4)
-    alphas = _stops((0.01, 0.05, *_MODEL_ALPHAS, 0.245), alpha)
-    data = {
-        "alpha": alpha,
-        "alphas": alphas,
-        "drive": drive,
-        "drives": _stops((5, 10, 20, 50, 100, 200, 300, 500, 1000, 2000), drive),
-        "settings": [curves.rules(Model(a, drive)) for a in alphas],
-        "side": _checks.whole("side", side, 16, 384),
-        "seed": _seed(seed),
-        "edges": curves.SIZE_EDGES.tolist(),
-    }
-    return Lab("lattice", "The model on a lattice", data)
+    alpha = _checks.real("alpha", alpha, 0.01, 0.245)
+    data = _slider("alpha", alpha, (0.01, 0.05, *_MODEL_ALPHAS, 0.245))
+    data |= _slider("drive", _checks.whole("drive", drive, 1, 10**4), (*_FOREST_DRIVES, 300))
+    data["settings"] = [curves.rules(Model(a, data["drive"])) for a in data["alphas"]]
+    return Lab("lattice", "The model on a lattice", data | _square(side, 16, 384, seed))
 
 
 def fixed_point(*, alpha: float = 0.22, drive: float = 10) -> Lab:
@@ -126,16 +98,10 @@ def fixed_point(*, alpha: float = 0.22, drive: float = 10) -> Lab:
 
     `alpha` is from 0.02 to 0.2495. `drive` is at least 1, and may be infinite.
     """
-    alpha = _between("alpha", alpha, 0.02, 0.2495)
-    drive = _between("drive", drive, 1, float("inf"))
-    alphas = _stops(_FIXED_POINT_ALPHAS, alpha)
-    data = {
-        "alpha": alpha,
-        "alphas": alphas,
-        "drive": f"{drive:g}".replace("inf", "∞"),
-        "packedRange": curves.PACKED_RANGE,
-        "solutions": [curves.fixed_point(Model(a, drive)) for a in alphas],
-    }
+    data = _slider("alpha", _checks.real("alpha", alpha, 0.02, 0.2495), _FIXED_POINT_ALPHAS)
+    drive = _checks.real("drive", drive, 1)
+    data |= {"drive": f"{drive:g}".replace("inf", "∞"), "packedRange": curves.PACKED_RANGE}
+    data["solutions"] = [curves.fixed_point(Model(a, drive)) for a in data["alphas"]]
     return Lab("fixed-point", "The fixed point, and the iteration that looks for it", data)
 
 
@@ -144,22 +110,21 @@ def branching(*, sigma: float = 1, seed: int = 1) -> Lab:
 
     Each of four neighbours is a child with chance `sigma` / 4, and `sigma` is from 0.5 to 1.5.
     """
-    sigma = _between("sigma", sigma, 0.5, 1.5)
-    sigmas = _stops((k / 100 for k in range(50, 151, 5)), sigma)
-    data = {"sigma": sigma, "sigmas": sigmas, "seed": _seed(seed)}
+    stops = (k / 100 for k in range(50, 151, 5))
+    data = _slider("sigma", _checks.real("sigma", sigma, 0.5, 1.5), stops) | {"seed": _seed(seed)}
     return Lab("branching", "A branching tree and its random walk", data)
 
 
-def _stops(usual: Iterable[_Stop], chosen: _Stop) -> list[_Stop]:
-    return sorted({*usual, chosen})
+def _slider(name: str, start: float, usual: Iterable[float]) -> dict[str, Any]:
+    """Return where a slider starts and, under the plural of its name, all its stops."""
+    return {name: start, f"{name}s": sorted({*usual, start})}
+
+
+def _square(side: float, smallest: int, largest: int, seed: int) -> dict[str, Any]:
+    """Return what every lab on a lattice needs."""
+    side = _checks.whole("side", side, smallest, largest)
+    return {"side": side, "seed": _seed(seed), "edges": curves.SIZE_EDGES.tolist()}
 
 
 def _seed(seed: int) -> int:
     return _checks.whole("seed", seed, 0, 2**32 - 1)
-
-
-def _between(name: str, value: float, lowest: float, highest: float) -> float:
-    number = _checks.real(name, value)
-    if not lowest <= number <= highest:
-        raise ValueError(f"{name} must be from {lowest} to {highest} in this lab, not {number}")
-    return number

@@ -69,23 +69,17 @@ def forest_fire(
     ----------
     drive : int
         The number :math:`1/\theta` of planting attempts in a round, from 1 to :math:`10^9`.
-    side : int
-        The side :math:`L` of a square lattice, whose opposite edges are joined.
-    sites : int
-        Instead of `side`, the number :math:`N` of sites that have random neighbours.
     n : int, default 4
         The number of random neighbours, drawn afresh each time and with replacement.
     fires : int, default 100,000
         How many fires to measure.
     warmup : int, optional
         How many fires to discard first. By default, enough to burn every site about 8 times.
-    rng : None, int, SeedSequence or Generator
-        The source of randomness. Given a `start`, the run draws from ``site_stream(N, rng)``.
     start : ForestRun or array of bool, optional
-        The forest to begin from, which is left unchanged; by default, bare ground. A square
-        array stands for `side`, and a flat one for `sites`.
-    progress, warn : bool, default True
-        Whether to show a bar in a long run, and to issue each caution as a `RunWarning`.
+        The forest to begin from, which is left unchanged; by default, bare ground. Given one, the
+        run draws from ``site_stream(N, rng)``.
+    side, sites, rng, progress, warn
+        As for `simulate`: a lattice's opposite edges are joined.
 
     Examples
     --------
@@ -161,7 +155,8 @@ class ForestSystem(kernel.KernelSystem, model=ForestFire):
     """The trees."""
 
     result, title, events = ForestRun, "Forest fire with drive {model.drive:,}", "fires"
-    estimates = {"mean_size": "mean number of trees burnt", "density": "density of trees"}
+    estimates = "mean_size", "density"
+    wording = {"mean_size": "mean number of trees burnt", "density": "density of trees"}
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.SAMPLES, k.ENERGY
     bytes_per_site = 11
     moves = kernel.Moves(_plant, _empty, _ignite, _lose)

@@ -196,12 +196,7 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
     """The energies. A run can stop within an avalanche, and its bookmark holds the queue."""
 
     result, title, place = Run, "Run of {model}", "{sites:,} sites"
-    estimates = {
-        "mean_size": "mean avalanche size",
-        "p_c": "density of critical sites",
-        "g": "density of driven sites",
-        "z_act": "mean energy of a toppling site",
-    }
+    estimates = "mean_size", "p_c", "g", "z_act"
     columns = tuple(column for column in range(k.FIRST_BIN) if column != k.LOST)
     has_histogram, has_solution, grace = True, True, 1
     moves = kernel.Moves(_drive, _empty, _charge)

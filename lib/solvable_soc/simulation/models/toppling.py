@@ -76,14 +76,12 @@ def zhang(
         Above 0, and at most 1/4 on a lattice or below :math:`1/n` with random neighbours.
     side : int
         The side :math:`L` of a square lattice. Energy that crosses its edge is lost.
-    avalanches : int, default 100,000
-        How many avalanches to measure.
     warmup : int, optional
-        How many to discard first. By default, more for a smaller leak and a larger lattice.
+        Avalanches to discard first. By default, more for a smaller leak and a larger lattice.
     start : TopplingRun or array, optional
         The energies to begin from, each in [0, 1). By default they are uniformly random.
-    sites, n, rng, progress, warn
-        As for `forest_fire`.
+    sites, n, avalanches, rng, progress, warn
+        As for `simulate` and its `Model`.
 
     Examples
     --------
@@ -232,11 +230,7 @@ class ZhangSystem(kernel.KernelSystem, model=Zhang):
     """The energies, and one spare site that stands for the world beyond the edge."""
 
     result, title = TopplingRun, "Zhang's model with alpha {model.alpha:g}"
-    estimates = {
-        "mean_size": "mean avalanche size",
-        "mean_z": "mean energy of a site",
-        "z_act": "mean energy of a toppling site",
-    }
+    estimates = "mean_size", "mean_z", "z_act"
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.TOPPLED, k.SAMPLES, k.ENERGY
     bytes_per_site = 40
     moves = kernel.Moves(_add, _empty, _charge, _lose, periodic=False)
