@@ -18,7 +18,6 @@ from solvable_soc.simulation.request import Request
 from solvable_soc.simulation.results import Ledger, checksum
 from solvable_soc.simulation.running import interruptibly, progress_bar
 from solvable_soc.simulation.stream import seed_of
-from solvable_soc.simulation.system import Array, System
 
 
 def carry_out(request: Request, rng: Any, progress: bool, warn: bool) -> Any:
@@ -69,11 +68,11 @@ def perform(request: Request, rng: Any, progress: bool, interrupt: Event) -> Any
 @dataclass
 class _Engine:
     request: Request
-    system: System
+    system: k.System
     progress: bool
     interrupt: Event
 
-    def warm_up(self) -> Array:
+    def warm_up(self) -> k.Array:
         """Run and discard avalanches, and return their tally."""
         request, tally = self.request, np.zeros(k.FIRST_BIN)
         age = request.kind.times(request.model, request.side).warmup
@@ -96,7 +95,7 @@ class _Engine:
                 done += self._fill(tally, scratch[:, : stop - done], bar, column)
         return tally
 
-    def measure(self) -> tuple[Array, Array, Array]:
+    def measure(self) -> tuple[k.Array, k.Array, k.Array]:
         """Return one tally for each batch of avalanches, and their sizes and durations.
 
         Batches start one avalanche long and merge in pairs whenever the table is full, so that a
@@ -115,7 +114,7 @@ class _Engine:
                 rows += 1
         return table[:rows], record[0, :done], record[1, :done]
 
-    def _fill(self, tally: Array, record: Array, bar: tqdm, column: int) -> int:
+    def _fill(self, tally: k.Array, record: k.Array, bar: tqdm, column: int) -> int:
         """Fill a record of sizes and durations, or as much of it as Ctrl-C allows."""
         done, grace = 0, self.system.grace
         while done < record.shape[1]:

@@ -14,7 +14,6 @@ from numba import uint32, uint64
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.compiling import compiled, inlined, prefetch
 from solvable_soc.simulation.stream import AHEAD, BLOCK, draw, stream_key
-from solvable_soc.simulation.system import Array, Bookmark, System
 
 SLICE = 2**22  # the usual budget: some tens of milliseconds
 MAX_DRIVE = 10**9
@@ -44,20 +43,20 @@ class Moves(NamedTuple):
     """The parts of a rule, each `inlined`. `at` is the cursor, and `rules` is the model's own."""
 
     drive: Any  # (z, rules, at, queue, stream, used, tally): work within the block; return `used`
-    empty: Any  # (z, rules, at, site): topple the site, and return the energy that it had
     charge: Any  # (z, rules, at, site, energy): return 1 if that makes this neighbour active, or 0
+    empty: Any = None  # (z, rules, at, site): topple the site, and return the energy that it had
     lose: Any = None  # (z, rules, at, topplings, energy, tally): enter them in the accounts
     periodic: bool = True
 
 
-class KernelSystem(System):
+class KernelSystem(k.System):
     """A system on a square lattice or with random neighbours, which a compiled kernel advances."""
 
     moves: Moves
     rules: tuple[Any, ...]
     place = "{sites:,} sites with {model.n} random neighbours"
 
-    def __init__(self, model: Any, state: Array, generator: np.random.Generator) -> None:
+    def __init__(self, model: Any, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.z, self.kernel = state.reshape(-1), _kernel(self.moves, state.ndim == 2, model.n == 4)
         self.queue = np.empty(1 << state.size.bit_length(), np.uint32)  # a ring that never fills
@@ -68,7 +67,7 @@ class KernelSystem(System):
         self.at.side = len(state) if state.ndim == 2 else 0
         self.at.n = self.at.reserve = model.n
 
-    def advance(self, tally: Array, record: Array, budget: int = 0) -> int:
+    def advance(self, tally: k.Array, record: k.Array, budget: int = 0) -> int:
         self.at["budget"] = min(budget or SLICE, SLICE)
         return self.kernel(self.z, self.rules, self.cursor, self.queue, self.stream, tally, *record)
 
@@ -91,7 +90,7 @@ class KernelSystem(System):
             )
 
     @classmethod
-    def checked(cls, state: Array, model: Any, bookmark: Bookmark) -> Array:
+    def checked(cls, state: k.Array, model: Any, bookmark: k.Bookmark) -> k.Array:
         if not (state.min() >= 0 and state.max() < 1):
             raise ValueError("start must hold energies that are each in [0, 1)")
         return np.asarray(state, float)
@@ -100,7 +99,7 @@ class KernelSystem(System):
 @cache
 def _kernel(moves: Moves, lattice: bool, four: bool) -> Any:
     """Compile the loop that drives and relaxes. To the compiler, these arguments are constants."""
-    drive, empty, charge, lose, periodic = moves
+    drive, charge, empty, lose, periodic = moves
 
     @inlined
     def relax(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
@@ -112,7 +111,7 @@ def _kernel(moves: Moves, lattice: bool, four: bool) -> Any:
         while head < tail and head < last:
             for _ in range(min(at.generation_end, last) - head):
                 parent, head = queue[uint64(head & ring)], head + 1
-                energy = empty(z, rules, at, parent)
+                energy = 0.0 if empty is None else empty(z, rules, at, parent)
                 total, toppled = total + energy, toppled + energy
                 if lattice:
                     prefetch(z, np.int64(parent) + 2 * side)  # the rows that its children charge

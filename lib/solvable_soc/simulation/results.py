@@ -16,7 +16,6 @@ from solvable_soc.analysis.moments import power_sums
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.cautions import cautions
 from solvable_soc.simulation.stream import Seed
-from solvable_soc.simulation.system import SYSTEMS, Array, Bookmark
 
 
 @dataclass(frozen=True)
@@ -97,8 +96,8 @@ class Measurement(Result):
     warmup: int
     age: float
     ledger: Ledger | None
-    tallies: Array  # a row for each batch of avalanches
-    census: Array  # the histogram of energies: a row for each sixteenth of the run
+    tallies: k.Array  # a row for each batch of avalanches
+    census: k.Array  # the histogram of energies: a row for each sixteenth of the run
 
     avalanches = _total(k.AVALANCHES, "The number of avalanches measured.")
     topplings = _total(k.TOPPLINGS, "The number of topplings, or of trees burnt, in those.")
@@ -170,20 +169,20 @@ class Measurement(Result):
         """Reasons not to trust the estimates, each with its cure. `simulate` warns of these."""
         return tuple(cautions(self))
 
-    def _tally(self, column: int) -> Array:
-        if column not in SYSTEMS[type(self.model)].columns:
+    def _tally(self, column: int) -> k.Array:
+        if column not in k.SYSTEMS[type(self.model)].columns:
             raise AttributeError(f"a run of {self.model} does not measure that")
         return self.tallies[:, column]
 
-    def _stored(self) -> Array:
-        lost = SYSTEMS[type(self.model)].lost(self.model, self.tallies)
+    def _stored(self) -> k.Array:
+        lost = k.SYSTEMS[type(self.model)].lost(self.model, self.tallies)
         return self.tallies[:, k.DRIVEN_IN] + self.tallies[:, k.SEEDED_IN] - lost
 
-    def _estimate(self, totals: Array, counts: Array) -> Estimate:
+    def _estimate(self, totals: k.Array, counts: k.Array) -> Estimate:
         return Estimate(*map(float, block_ratio(totals, counts, self._stored())))
 
     def _summary(self) -> tuple[str, list[Row]]:
-        kind = SYSTEMS[type(self.model)]
+        kind = k.SYSTEMS[type(self.model)]
         place = "a {side} × {side} lattice" if self.side else kind.place
         title = f"{kind.title} on {place}".format(**vars(self))
         title += f": {self.avalanches:,} {kind.events} after a warm-up of {self.warmup:,}"
@@ -205,9 +204,9 @@ class Summary(Measurement):
         As for a `Run`; empty if the summary was saved in format 1.
     """
 
-    size_counts: tuple[Array, Array]
-    duration_counts: tuple[Array, Array]
-    power_sums: Array
+    size_counts: tuple[k.Array, k.Array]
+    duration_counts: tuple[k.Array, k.Array]
+    power_sums: k.Array
 
     @property
     def largest(self) -> int:
@@ -227,13 +226,13 @@ class Run(Measurement):
         Every site at the end. If you edit it, a run that starts from this one warms up afresh.
     """
 
-    sizes: Array
-    durations: Array
-    state: Array
-    bookmark: Bookmark
+    sizes: k.Array
+    durations: k.Array
+    state: k.Array
+    bookmark: k.Bookmark
 
     @property
-    def energies(self) -> Array:
+    def energies(self) -> k.Array:
         """The `state`, which is square for a lattice and flat for random neighbours."""
         return self.state
 
@@ -243,12 +242,12 @@ class Run(Measurement):
         return checksum(self.state) != self.bookmark["checksum"]
 
     @cached_property
-    def size_counts(self) -> tuple[Array, Array]:
+    def size_counts(self) -> tuple[k.Array, k.Array]:
         """The sizes that occurred, in increasing order, and how often each did."""
         return np.unique(self.sizes, return_counts=True)
 
     @cached_property
-    def duration_counts(self) -> tuple[Array, Array]:
+    def duration_counts(self) -> tuple[k.Array, k.Array]:
         """The durations that occurred, in increasing order, and how often each did."""
         return np.unique(self.durations, return_counts=True)
 
@@ -258,7 +257,7 @@ class Run(Measurement):
         return int(self.sizes.max(initial=0))
 
     @property
-    def power_sums(self) -> Array:
+    def power_sums(self) -> k.Array:
         """The sums of :math:`s^0` to :math:`s^5`, with a row for each of 128 batches in turn."""
         return power_sums(self.sizes)
 
@@ -267,6 +266,6 @@ class Run(Measurement):
         return Summary(**{field.name: getattr(self, field.name) for field in fields(Summary)})
 
 
-def checksum(state: Array) -> int:
+def checksum(state: k.Array) -> int:
     """Return a number that changes when the state does."""
     return zlib.crc32(np.ascontiguousarray(state).data)

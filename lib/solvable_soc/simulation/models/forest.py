@@ -17,7 +17,6 @@ from solvable_soc.simulation.engine import carry_out
 from solvable_soc.simulation.request import Request
 from solvable_soc.simulation.results import Run
 from solvable_soc.simulation.stream import AHEAD, BLOCK
-from solvable_soc.simulation.system import Array, Bookmark
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class ForestRun(Run):
         return self.model.drive
 
     @property
-    def trees(self) -> Array:
+    def trees(self) -> k.Array:
         """Where trees stand at the end, as a square array, or a flat one for random neighbours."""
         return self.state
 
@@ -115,11 +114,6 @@ def reference(
 
 
 @inlined
-def _empty(trees: Any, rules: Any, at: Any, site: Any) -> float:
-    return 0.0  # the site was cleared when it caught fire
-
-
-@inlined
 def _ignite(trees: Any, rules: Any, at: Any, site: Any, energy: float) -> int:
     tree, trees[site] = trees[site], 0
     return int(tree)
@@ -159,19 +153,19 @@ class ForestSystem(kernel.KernelSystem, model=ForestFire):
     wording = {"mean_size": "mean number of trees burnt", "density": "density of trees"}
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.SAMPLES, k.ENERGY
     bytes_per_site = 11
-    moves = kernel.Moves(_plant, _empty, _ignite, _lose)
+    moves = kernel.Moves(_plant, _ignite, lose=_lose)  # a site is emptied as it catches fire
 
-    def __init__(self, model: ForestFire, state: Array, generator: np.random.Generator) -> None:
+    def __init__(self, model: ForestFire, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.at.undriven, self.at.held = model.drive, state.sum()
         self.z, self.rules = self.z.view(np.uint8), (model.drive,)
 
     @staticmethod
-    def initial(shape: tuple[int, ...], generator: np.random.Generator) -> Array:
+    def initial(shape: tuple[int, ...], generator: np.random.Generator) -> k.Array:
         return np.zeros(shape, bool)
 
     @classmethod
-    def checked(cls, state: Array, model: ForestFire, bookmark: Bookmark) -> Array:
+    def checked(cls, state: k.Array, model: ForestFire, bookmark: k.Bookmark) -> k.Array:
         if not ((state == 0) | (state == 1)).all():
             raise ValueError("start must hold only True (a tree) and False (an empty site)")
         return state != 0

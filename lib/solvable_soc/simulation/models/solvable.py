@@ -26,11 +26,9 @@ from solvable_soc.simulation import kernel
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.compiling import bits, inlined, prefetch
 from solvable_soc.simulation.engine import carry_out
-from solvable_soc.simulation.kernel import MAX_DRIVE, MIN_LEAK
 from solvable_soc.simulation.request import Request
 from solvable_soc.simulation.results import Run
 from solvable_soc.simulation.stream import AHEAD, BLOCK
-from solvable_soc.simulation.system import Array, Bookmark
 
 _KEPT = [name for name, _ in kernel.CURSOR[:8]]  # the part of the cursor that a bookmark holds
 
@@ -199,9 +197,9 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
     estimates = "mean_size", "p_c", "g", "z_act"
     columns = tuple(column for column in range(k.FIRST_BIN) if column != k.LOST)
     has_histogram, has_solution, grace = True, True, 1
-    moves = kernel.Moves(_drive, _empty, _charge)
+    moves = kernel.Moves(_drive, _charge, _empty)
 
-    def __init__(self, model: Model, state: Array, generator: np.random.Generator) -> None:
+    def __init__(self, model: Model, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.at.undriven = model.drive
         # A round adds about drive / 3 in energy, which takes drive / (3 leak) topplings to lose.
@@ -213,13 +211,13 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
     def held(self) -> float:
         return math.fsum(np.abs(self.z[i : i + 2**16]).sum() for i in range(0, self.z.size, 2**16))
 
-    def close(self) -> tuple[Array, Bookmark]:
+    def close(self) -> tuple[k.Array, k.Bookmark]:
         cursor = dict(zip(_KEPT, self.at.item(), strict=False))
         waiting = self.queue[np.arange(self.at["head"], self.at["tail"]) % self.queue.size]
         bookmark = {"cursor": cursor, "driven": self.z < 0, "waiting": waiting}
         return np.abs(self.state, out=self.state), bookmark
 
-    def resume(self, bookmark: Bookmark, earlier: Model, keep_stream: bool) -> None:
+    def resume(self, bookmark: k.Bookmark, earlier: Model, keep_stream: bool) -> None:
         for name in _KEPT[0 if keep_stream else 2 :]:
             self.at[name] = bookmark["cursor"][name]
         places = np.arange(self.at["head"], self.at["tail"]) % self.queue.size
@@ -233,20 +231,20 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
     def check(model: Model, shape: tuple[int, ...]) -> None:
         kernel.KernelSystem.check(model, shape)
         try:
-            _checks.whole("drive", model.drive, 1, MAX_DRIVE)
+            _checks.whole("drive", model.drive, 1, kernel.MAX_DRIVE)
         except ValueError as error:
             raise ValueError(
                 f"{error}. A simulation makes that many attempts in each round. Only solve takes "
                 "any positive drive"
             ) from None
-        if model.leak < MIN_LEAK:
+        if model.leak < kernel.MIN_LEAK:
             raise ValueError(
-                f"the leak 1 - n·alpha is {model.leak:.2g}, and below {MIN_LEAK:g} one avalanche "
-                "can last for hours; choose a smaller alpha"
+                f"the leak 1 - n·alpha is {model.leak:.2g}, and below {kernel.MIN_LEAK:g} one "
+                "avalanche can last for hours; choose a smaller alpha"
             )
 
     @classmethod
-    def checked(cls, state: Array, model: Model, bookmark: Bookmark) -> Array:
+    def checked(cls, state: k.Array, model: Model, bookmark: k.Bookmark) -> k.Array:
         if not bookmark:
             return super().checked(state, model, bookmark)
         # The kernel checks no index, so it must never get a state that it could not have left.
@@ -272,5 +270,5 @@ class SolvableSystem(kernel.KernelSystem, model=Model):
         return k.Times(settled=3 * memory, warmup=5 + 12 * memory, shortest=16 * memory)
 
     @staticmethod
-    def lost(model: Model, tallies: Array) -> Any:
+    def lost(model: Model, tallies: k.Array) -> Any:
         return model.leak * tallies[..., k.TOPPLED]

@@ -14,11 +14,9 @@ from solvable_soc.simulation import kernel
 from solvable_soc.simulation import system as k
 from solvable_soc.simulation.compiling import inlined, prefetch
 from solvable_soc.simulation.engine import carry_out
-from solvable_soc.simulation.kernel import MIN_LEAK, Neighbours
 from solvable_soc.simulation.request import Request
 from solvable_soc.simulation.results import Run
 from solvable_soc.simulation.stream import AHEAD, BLOCK
-from solvable_soc.simulation.system import Array, Bookmark
 
 GRAIN = 0.25  # the most that Zhang's drive adds at a time
 OUTSIDE = 2.0  # the spare site's energy: it is above every threshold, so it never crosses one
@@ -124,7 +122,7 @@ def ofc(
 
 
 def zhang_reference(
-    z: list[float], alpha: float, neighbours: Neighbours, sites: Iterator[int]
+    z: list[float], alpha: float, neighbours: kernel.Neighbours, sites: Iterator[int]
 ) -> tuple[int, int]:
     """Add random amounts below 1/4 to random sites until one reaches 1, then relax."""
     while True:
@@ -134,7 +132,7 @@ def zhang_reference(
             return relax(z, alpha, neighbours, [site], top=1.0)
 
 
-def ofc_reference(z: list[float], alpha: float, neighbours: Neighbours) -> tuple[int, int]:
+def ofc_reference(z: list[float], alpha: float, neighbours: kernel.Neighbours) -> tuple[int, int]:
     """Load all sites equally until the fullest reach the threshold, then relax.
 
     Instead of raising every site we lower the threshold to ``top = max(z)``, and the zero of
@@ -145,7 +143,7 @@ def ofc_reference(z: list[float], alpha: float, neighbours: Neighbours) -> tuple
 
 
 def relax(
-    z: list[float], alpha: float, neighbours: Neighbours, generation: list[int], top: float
+    z: list[float], alpha: float, neighbours: kernel.Neighbours, generation: list[int], top: float
 ) -> tuple[int, int]:
     """Topple `generation` and all that it sets off. A site is full at `top`, empty 1 below."""
     empty, size, duration = top - 1, 0, 0
@@ -233,16 +231,16 @@ class ZhangSystem(kernel.KernelSystem, model=Zhang):
     estimates = "mean_size", "mean_z", "z_act"
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.TOPPLED, k.SAMPLES, k.ENERGY
     bytes_per_site = 40
-    moves = kernel.Moves(_add, _empty, _charge, _lose, periodic=False)
+    moves = kernel.Moves(_add, _charge, _empty, _lose, periodic=False)
 
-    def __init__(self, model: _Toppling, state: Array, generator: np.random.Generator) -> None:
+    def __init__(self, model: _Toppling, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.at.held, self.at.top, self.at.reserve = state.sum(), 1, max(model.n, 2)
         self.z = np.append(state, OUTSIDE)
         self.state = self.z[:-1].reshape(state.shape)
         self.rules = model.alpha, _tournament(self.z[:-1]) if isinstance(model, OFC) else None
 
-    def close(self) -> tuple[Array, Bookmark]:
+    def close(self) -> tuple[k.Array, k.Bookmark]:
         return np.minimum(self.state - (self.at.top - 1), np.nextafter(1, 0)), {}
 
     @staticmethod
@@ -253,11 +251,11 @@ class ZhangSystem(kernel.KernelSystem, model=Zhang):
                 f"alpha must be above 0 and at most 1/4, not {model.alpha}: beyond that a "
                 "toppling creates energy"
             )
-        if len(shape) == 1 and not 0 < model.n * model.alpha <= 1 - MIN_LEAK:
+        if len(shape) == 1 and not 0 < model.n * model.alpha <= 1 - kernel.MIN_LEAK:
             raise ValueError(
                 f"alpha must be above 0 and below 1/{model.n}, with a leak of at least "
-                f"{MIN_LEAK:g}, not {model.alpha}: random neighbours have no edge at which to "
-                "lose energy, so an avalanche might never end"
+                f"{kernel.MIN_LEAK:g}, not {model.alpha}: random neighbours have no edge at "
+                "which to lose energy, so an avalanche might never end"
             )
 
     @staticmethod
@@ -278,7 +276,7 @@ class OFCSystem(ZhangSystem, model=OFC):
     moves = ZhangSystem.moves._replace(drive=_load)
 
 
-def _tournament(z: Array) -> Array:
+def _tournament(z: k.Array) -> k.Array:
     """Return a binary tree with `z` as its leaves, and the larger child in every other entry."""
     level = 1 << (z.size - 1).bit_length()
     maxima = np.full(2 * level, -np.inf)
