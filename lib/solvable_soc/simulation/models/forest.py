@@ -132,8 +132,8 @@ def _plant(trees: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, 
     count, grown = min(at.undriven, BLOCK - used), 0
     for i in range(used, used + count):
         prefetch(trees, stream[uint64(i + AHEAD)])
-        grown += 1 - int(trees[stream[uint64(i)]])
-        trees[stream[uint64(i)]] = 1
+        site = stream[uint64(i)]
+        grown, trees[site] = grown + 1 - int(trees[site]), 1
     kernel.account(at, grown, 0, tally)
     used, at.undriven = used + count, at.undriven - count
     if at.undriven:
