@@ -78,7 +78,7 @@ def size_curves(solution: Solution, site_counts: list[int]) -> dict[str, Any]:
 
 @cache
 def stored() -> dict[str, Any]:
-    """Return `size_curves` at the sliders' usual stops, which take half a minute to work out."""
+    """Return `size_curves` at the sliders' usual stops, which are slow to work out."""
     return json.loads(resources.files(__package__).joinpath("web/sizes.json").read_bytes())
 
 
