@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALLED := .venv/.installed
 TOOLS := .venv/.tools
 
-.PHONY: book pdf test test-pdf check-js serve lab audit outputs results clean
+.PHONY: book pdf test test-pages test-pdf check-js serve lab audit outputs results clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
@@ -29,6 +29,9 @@ test: $(TOOLS) check-js
 	$(BIN)/python -m ruff format --check
 	$(BIN)/python -m mypy
 	$(BIN)/python -m pytest --nbval --numprocesses=2
+
+test-pages: $(TOOLS)
+	$(BIN)/python -m pytest -m slow tests/book/test_pages.py
 
 # Node only lints and type-checks the labs. Their tests run in the browser, and need none.
 check-js:

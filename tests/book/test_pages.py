@@ -14,7 +14,9 @@ from solvable_soc.display.style import TEXT_SIZE
 
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted([*ROOT.glob("book/*.md"), *ROOT.glob("book/appendix/*.md")])
-PAGES = [path.relative_to(ROOT).with_suffix(".html").as_posix() for path in SOURCES]
+NAMES = [path.relative_to(ROOT).with_suffix(".html").as_posix() for path in SOURCES]
+SAMPLE = "book/index.html", "book/model.html"
+PAGES = [name if name in SAMPLE else pytest.param(name, marks=pytest.mark.slow) for name in NAMES]
 PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
 PAPER = {"width": 650, "height": 980}  # A4, inside its margins
 HEAVIEST = 2_000_000  # bytes
