@@ -20,9 +20,8 @@ def real(name: str, value: object, lowest: float = -math.inf, highest: float = m
     if math.isnan(number):
         raise ValueError(f"{name} is NaN; check the calculation that it came from")
     if not lowest <= number <= highest:
-        raise ValueError(
-            f"{name} must be at least {lowest:,} and at most {highest:,}, not {number:.12g}"
-        )
+        given = str(number).removesuffix(".0")
+        raise ValueError(f"{name} must be at least {lowest:,} and at most {highest:,}, not {given}")
     return number
 
 

@@ -20,7 +20,7 @@ class Report:
         raise NotImplementedError
 
     def _rows(self, *names: str, **wording: str) -> list[Row]:
-        return [(name, getattr(self, name), (MEANINGS | wording)[name]) for name in names]
+        return [(name, getattr(self, name), (MEANINGS | wording).get(name, "")) for name in names]
 
     def _cells(self) -> tuple[str, list[tuple[str, str, str]]]:
         title, rows = self._summary()

@@ -4,6 +4,7 @@ A kernel draws its sites in blocks. It stops after about `budget` touches of a s
 an avalanche, and goes on from its cursor when it is called again.
 """
 
+import zlib
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -40,13 +41,18 @@ Neighbours = Callable[[int], list[int]]
 
 
 class Moves(NamedTuple):
-    """The parts of a rule, each `inlined`. `at` is the cursor, and `rules` is the model's own."""
+    """The parts of a rule, each `inlined`. `at` is the cursor, and `rules` is the model's own.
+
+    No index is checked. The drive may take ``at.reserve`` sites without looking for the block's
+    end, and starts an avalanche by filling the queue and calling `begin`. A charge must never
+    return 1 for a site that is already in the queue, or for one that holds `outside`.
+    """
 
     drive: Any  # (z, rules, at, queue, stream, used, tally): work within the block; return `used`
     charge: Any  # (z, rules, at, site, energy): return 1 if that makes this neighbour active, or 0
     empty: Any = None  # (z, rules, at, site): topple the site, and return the energy that it had
     lose: Any = None  # (z, rules, at, topplings, energy, tally): enter them in the accounts
-    periodic: bool = True
+    outside: Any = None  # opens the edges: beyond them lies a spare site, z[-1], that holds this
 
 
 class KernelSystem(k.System):
@@ -59,11 +65,14 @@ class KernelSystem(k.System):
     def __init__(self, model: Any, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
         self.z, self.kernel = state.reshape(-1), _kernel(self.moves, state.ndim == 2, model.n == 4)
+        if self.moves.outside is not None:
+            self.z = np.append(state, state.dtype.type(self.moves.outside))
+            self.state = self.z[:-1].reshape(state.shape)
         self.queue = np.empty(1 << state.size.bit_length(), np.uint32)  # a ring that never fills
         self.stream = np.empty(BLOCK + AHEAD, np.uint32)
         self.cursor = np.zeros(1, np.dtype((np.record, CURSOR)))
         self.at = self.cursor[0]
-        self.at.key, self.at.sites = stream_key(generator), state.size
+        self.at.key, self.at.sites, self.at.held = stream_key(generator), state.size, state.sum()
         self.at.side = len(state) if state.ndim == 2 else 0
         self.at.n = self.at.reserve = model.n
 
@@ -99,7 +108,7 @@ class KernelSystem(k.System):
 @cache
 def _kernel(moves: Moves, lattice: bool, four: bool) -> Any:
     """Compile the loop that drives and relaxes. To the compiler, these arguments are constants."""
-    drive, charge, empty, lose, periodic = moves
+    (drive, charge, empty, lose, _), periodic = moves, moves.outside is None
 
     @inlined
     def relax(z: Any, rules: Any, at: Any, queue: Any, stream: Any, used: int, tally: Any) -> int:
@@ -151,7 +160,9 @@ def _kernel(moves: Moves, lattice: bool, four: bool) -> Any:
         at.drawn += uint64(used)
         return done
 
-    kernel.__qualname__ = f"{drive.__module__}.{drive.__name__}.{lattice}.{four}"  # for the cache
+    names = [part and (part.__module__, part.__qualname__) for part in moves[:4]]
+    name = f"{names}{periodic}{lattice}{four}"
+    kernel.__qualname__ = f"kernel_{zlib.crc32(name.encode()):x}"  # the cache knows it by this
     return compiled(kernel)
 
 

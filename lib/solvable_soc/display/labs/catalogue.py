@@ -46,7 +46,7 @@ def model(
     compact : bool, default False
         If True, the lab is lower and has only Play, Reset and the sliders for `alpha` and `drive`.
     """
-    alpha = _checks.real("alpha", alpha, 0.02, 0.245)
+    alpha = _checks.real("this lab's alpha", alpha, 0.02, 0.245)
     drive = _checks.whole("drive", drive, 1, 1000)
     sites, seed = _checks.whole("sites", sites, 10, 10**6), _seed(seed)
     _checks.instance("compact", compact, bool, "True")
@@ -86,7 +86,7 @@ def lattice(*, alpha: float = 0.22, drive: float = 300, side: float = 256, seed:
     A site has the colour of its energy, tinted by how much drive it has had since an avalanche.
     `alpha` is from 0.01 to 0.245, `drive` from 1 to 10,000, and `side` from 16 to 384.
     """
-    alpha = _checks.real("alpha", alpha, 0.01, 0.245)
+    alpha = _checks.real("this lab's alpha", alpha, 0.01, 0.245)
     data = _slider("alpha", alpha, (0.01, 0.05, *_MODEL_ALPHAS, 0.245))
     data |= _slider("drive", _checks.whole("drive", drive, 1, 10**4), (*_FOREST_DRIVES, 300))
     data["settings"] = [curves.rules(Model(a, data["drive"])) for a in data["alphas"]]
@@ -98,8 +98,8 @@ def fixed_point(*, alpha: float = 0.22, drive: float = 10) -> Lab:
 
     `alpha` is from 0.02 to 0.2495. `drive` is at least 1, and may be infinite.
     """
-    data = _slider("alpha", _checks.real("alpha", alpha, 0.02, 0.2495), _FIXED_POINT_ALPHAS)
-    drive = _checks.real("drive", drive, 1)
+    alpha = _checks.real("this lab's alpha", alpha, 0.02, 0.2495)
+    drive, data = _checks.real("drive", drive, 1), _slider("alpha", alpha, _FIXED_POINT_ALPHAS)
     data |= {"drive": f"{drive:g}".replace("inf", "∞"), "packedRange": curves.PACKED_RANGE}
     data["solutions"] = [curves.fixed_point(Model(a, drive)) for a in data["alphas"]]
     return Lab("fixed-point", "The fixed point, and the iteration that looks for it", data)

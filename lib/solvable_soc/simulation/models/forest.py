@@ -157,8 +157,7 @@ class ForestSystem(kernel.KernelSystem, model=ForestFire):
 
     def __init__(self, model: ForestFire, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
-        self.at.undriven, self.at.held = model.drive, state.sum()
-        self.z, self.rules = self.z.view(np.uint8), (model.drive,)
+        self.z, self.rules, self.at.undriven = self.z.view(np.uint8), (model.drive,), model.drive
 
     @staticmethod
     def initial(shape: tuple[int, ...], generator: np.random.Generator) -> k.Array:

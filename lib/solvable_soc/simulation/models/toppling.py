@@ -231,13 +231,11 @@ class ZhangSystem(kernel.KernelSystem, model=Zhang):
     estimates = "mean_size", "mean_z", "z_act"
     columns = *k.System.columns, k.ATTEMPTS, k.DRIVEN_IN, k.LOST, k.TOPPLED, k.SAMPLES, k.ENERGY
     bytes_per_site = 40
-    moves = kernel.Moves(_add, _charge, _empty, _lose, periodic=False)
+    moves = kernel.Moves(_add, _charge, _empty, _lose, OUTSIDE)
 
     def __init__(self, model: _Toppling, state: k.Array, generator: np.random.Generator) -> None:
         super().__init__(model, state, generator)
-        self.at.held, self.at.top, self.at.reserve = state.sum(), 1, max(model.n, 2)
-        self.z = np.append(state, OUTSIDE)
-        self.state = self.z[:-1].reshape(state.shape)
+        self.at.top, self.at.reserve = 1, max(model.n, 2)
         self.rules = model.alpha, _tournament(self.z[:-1]) if isinstance(model, OFC) else None
 
     def close(self) -> tuple[k.Array, k.Bookmark]:
